@@ -1,0 +1,3 @@
+from collector.commands.main import main
+
+main(prog_name="rfdrift")

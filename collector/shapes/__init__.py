@@ -1,0 +1,1 @@
+"""The JSON shapes that commands, webhooks, the store and the HTTP API share."""

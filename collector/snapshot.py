@@ -1,0 +1,107 @@
+"""What one poll of one controller found, whichever way it was asked.
+
+MACs are lower case with colons. An AP is known by its base radio MAC. None means not known.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyzers.readings import ApInfo, Link, Readings
+
+
+class Ap(NamedTuple):
+    mac: str
+    name: str
+    model: str | None = None
+    location: str | None = None
+
+
+class Radio(NamedTuple):
+    ap_mac: str
+    slot: int
+    band: str | None = None
+    channel: int | None = None
+    tx_power_dbm: int | None = None  #: Serving power.
+    max_power_dbm: int | None = None  #: Top power, at which neighbor messages are sent.
+    gain_dbi: float | None = None
+    noise_dbm: int | None = None  #: On the serving channel.
+    utilization: int | None = None  #: Per cent.
+    clients: int | None = None
+    width_mhz: int | None = None
+    up: bool | None = None
+
+
+class Neighbor(NamedTuple):
+    """One row of a listener's neighbor list."""
+
+    rx_mac: str
+    rx_slot: int
+    tx_mac: str
+    tx_slot: int | None
+    rssi_dbm: int
+    tx_channel: int | None = None  #: The sender's serving channel.
+    band: str | None = None
+    channel: int | None = None  #: The listener's channel.
+
+
+class Client(NamedTuple):
+    mac: str
+    ap_mac: str
+    slot: int | None
+    rssi_dbm: int
+    snr_db: int | None = None
+
+
+@dataclass(frozen=True)
+class PollCost:
+    seconds: float = 0.0
+    requests: int = 0
+    retries: int = 0
+    rows: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    controller: str
+    time_s: float  #: When the poll began. NaN for a saved capture that does not say.
+    model: str | None = None
+    software: str | None = None
+    refresh_s: float | None = None  #: How often the controller's readings are renewed.
+    aps: tuple[Ap, ...] = ()
+    radios: tuple[Radio, ...] = ()
+    links: tuple[Neighbor, ...] = ()
+    clients: tuple[Client, ...] = ()
+    warnings: tuple[str, ...] = ()
+    partial: bool = False  #: Something was not read, so what is missing may exist.
+    cut_lists: frozenset[tuple[str, int]] = frozenset()  #: Listeners (MAC, slot) whose list was read in part.
+    cost: PollCost = PollCost()
+
+    def readings(self) -> Readings:
+        """The neighbor rows in the analyzers' form."""
+        power_dbm = {(r.ap_mac, r.slot): r.max_power_dbm for r in self.radios if r.max_power_dbm is not None}
+        rows = self.links
+        return Readings.of(
+            [Link(n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in rows],
+            range(len(rows)),
+            [n.rssi_dbm for n in rows],
+            aps={ap.mac: ApInfo(ap.name, ap.model or "") for ap in self.aps},
+            time_s=self.time_s,
+            channel=[n.channel or 0 for n in rows],
+            tx_channel=[n.tx_channel or 0 for n in rows],
+            tx_power_dbm=[power_dbm.get((n.tx_mac, _slot(n.tx_slot)), float("nan")) for n in rows],
+            partial=[(n.rx_mac, n.rx_slot) in self.cut_lists for n in rows] if self.cut_lists else False,
+        )
+
+
+def _slot(slot: int | None) -> int:
+    return -1 if slot is None else slot
+
+
+def base_mac(mac: str) -> str:
+    """A radio's MAC with the low four bits cleared. Some releases set them in neighbor rows."""
+    return mac[:-1] + "0"
+
+
+def is_rssi(value: object) -> bool:
+    """Whether a controller's number is a real reading: -128 and 0 stand for none."""
+    return isinstance(value, int) and -126 <= value <= -1

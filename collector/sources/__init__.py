@@ -1,0 +1,1 @@
+"""Controllers, live or saved. Each source yields a Snapshot."""

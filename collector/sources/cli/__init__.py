@@ -1,0 +1,1 @@
+"""Polling over SSH: the session apart from the parsing."""

@@ -1,0 +1,64 @@
+"""Joins a controller's separate tables into a consistent Snapshot. Every source ends with this step."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from analyzers.channels import band_of_channel
+from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot, base_mac, is_rssi
+
+_SNR_RANGE_DB = range(101)
+
+
+def joined(raw: Snapshot) -> Snapshot:
+    """Resolve senders, give links their band and channel, and drop what is not a reading.
+
+    Rows that stand twice are kept once, the first winning. Joining twice changes nothing.
+    """
+    aps = tuple({ap.mac: ap for ap in reversed(raw.aps)}.values())[::-1]
+    radios = {(radio.ap_mac, radio.slot): radio for radio in reversed(raw.radios)}
+    links = _links(raw.links, aps, radios)
+    warnings = list(raw.warnings)
+    if lacking := {(link.rx_mac, link.rx_slot) for link in links} - radios.keys():
+        warnings.append(
+            f"radios with neighbors but no row of their own: {len(lacking)}; "
+            "their links are kept, without channel or power"
+        )
+    return replace(
+        raw,
+        aps=aps,
+        radios=tuple(radios.values())[::-1],
+        links=links,
+        clients=_clients(raw.clients, {ap.mac for ap in aps}),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _links(
+    rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio]
+) -> tuple[Neighbor, ...]:
+    known = {ap.mac for ap in aps}
+    links: dict[tuple[str, int, str, int | None], Neighbor] = {}
+    for rx_mac, rx_slot, tx_mac, tx_slot, rssi_dbm, tx_channel, band, channel in rows:
+        if not is_rssi(rssi_dbm):
+            continue
+        if tx_mac not in known and base_mac(tx_mac) in known:
+            tx_mac = base_mac(tx_mac)
+        if listener := radios.get((rx_mac, rx_slot)):
+            band, channel = listener.band or band, listener.channel or channel
+        if band is None:
+            sender = None if tx_slot is None else radios.get((tx_mac, tx_slot))
+            band = (sender.band if sender else None) or band_of_channel(tx_channel or 0)
+        links.setdefault(
+            (rx_mac, rx_slot, tx_mac, tx_slot),
+            Neighbor(rx_mac, rx_slot, tx_mac, tx_slot, rssi_dbm, tx_channel, band, channel),
+        )
+    return tuple(links.values())
+
+
+def _clients(rows: Iterable[Client], known: set[str]) -> tuple[Client, ...]:
+    clients: dict[str, Client] = {}
+    for client in rows:
+        if client.ap_mac in known and is_rssi(client.rssi_dbm):
+            sound = client.snr_db is None or client.snr_db in _SNR_RANGE_DB
+            clients.setdefault(client.mac, client if sound else client._replace(snr_db=None))
+    return tuple(clients.values())

@@ -1,0 +1,1 @@
+"""Polling over SNMP: the transport apart from the parsing."""

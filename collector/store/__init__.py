@@ -1,0 +1,1 @@
+"""The SQLite store, and shipping to and reading from InfluxDB."""

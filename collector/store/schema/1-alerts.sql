@@ -1,0 +1,1 @@
+-- Alerts, their delivery, and what operators said about them.

@@ -1,0 +1,1 @@
+CREATE TABLE kept (key TEXT PRIMARY KEY, value);

@@ -1,0 +1,1 @@
+"""The status page, JSON API, health, metrics and figures."""

@@ -1,0 +1,26 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from collector.commands.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rfdrift():
+    """Runs a command in this process. The result has exit_code, stdout and stderr."""
+
+    def run(*arguments, env=None):
+        result = CliRunner().invoke(main, [*map(str, arguments)], env=env, catch_exceptions=False)
+        assert "This is a fault in rfdrift" not in result.stderr, result.stderr
+        return result
+
+    return run
