@@ -23,3 +23,19 @@ def alert_json(alert: Alert) -> dict[str, Any]:
         "summary": alert.summary,
         "details": dict(alert.details),
     }
+
+
+def alert_status_json(
+    alert: Alert,
+    silenced: bool,
+    acknowledged_s: float | None = None,
+    accepted_s: float | None = None,
+    note: str | None = None,
+) -> dict[str, Any]:
+    """A stored ALERT, with what operators said about it."""
+    return alert_json(alert) | {
+        "acknowledged": None if acknowledged_s is None else iso(acknowledged_s),
+        "accepted": None if accepted_s is None else iso(accepted_s),
+        "silenced": silenced,
+        "note": note,
+    }

@@ -1,0 +1,166 @@
+"""What each channel has been told, and what it has yet to hear."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyzers.drift.alert import Alert
+from collector.store.alerts_rows import REVISION_KEY, decode
+from collector.store.alerts_silences import CLOCK_SLACK_S
+from collector.store.database import Database
+
+_SALT_KEY = "alerts.salt"
+# Tried in turn on the channels still unmatched. The address comes before the name, because a channel with no
+# name of its own is named by its place in the list; the kind alone finds one whose URL was rotated.
+_LIKENESSES = (
+    ("kind", "fingerprint", "route"),
+    ("kind", "fingerprint"),
+    ("kind", "name", "route"),
+    ("kind", "route"),
+    ("kind", "name"),
+    ("kind",),
+)
+
+
+class ChannelIdentity(NamedTuple):
+    kind: str
+    name: str
+    fingerprint: str
+    route: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """An alert as one channel stands with it."""
+
+    alert: Alert
+    told: bool = False  #: The channel has heard that it fired.
+    reference: str = ""  #: What the service knows it by. Alerts folded into one incident share theirs.
+
+    @property
+    def missed(self) -> bool:
+        """It came and went before the channel could be told."""
+        return not self.told and self.alert.state == "resolved"
+
+    @property
+    def is_news(self) -> bool:
+        return not self.told or self.alert.state == "resolved"
+
+
+class Outbox:
+    """One channel's share of the store."""
+
+    def __init__(self, db: Database, channel_id: int) -> None:
+        self._db = db
+        self._id = channel_id
+
+    def version(self, now_s: float) -> object:
+        """One cheap read, whose result differs once an alert is recorded or a silence starts or ends."""
+        return self._db.query(
+            "SELECT (SELECT value FROM kept WHERE key = ?), "
+            "(SELECT group_concat(id) FROM silence WHERE from_s <= ? AND ? < until_s)",
+            (REVISION_KEY, now_s + CLOCK_SLACK_S, now_s),
+        )
+
+    def admit(self) -> None:
+        """Take in the alerts that fired since the last call."""
+        newer = "FROM channel JOIN alert ON number > cursor WHERE channel.id = ?"
+        if self._db.query(f"SELECT 1 {newer} LIMIT 1", (self._id,)):
+            with self._db.transaction() as connection:
+                connection.execute(
+                    f"INSERT OR IGNORE INTO outbox (channel, alert) SELECT channel.id, alert.id {newer}",
+                    (self._id,),
+                )
+                connection.execute(
+                    "UPDATE channel SET cursor = (SELECT max(number) FROM alert) WHERE id = ?", (self._id,)
+                )
+
+    def notices(self, *, unadmitted: bool = False) -> list[Notice]:
+        """In the order in which they fired, with their latest figures."""
+        rows = self._db.query(
+            "SELECT body, told, reference FROM channel JOIN alert "
+            "LEFT JOIN outbox ON outbox.channel = channel.id AND outbox.alert = alert.id "
+            "WHERE channel.id = ? AND (told IS NOT NULL OR (? AND number > cursor)) ORDER BY number",
+            (self._id, unadmitted),
+        )
+        return [Notice(decode(body), bool(told), reference or "") for body, told, reference in rows]
+
+    def settle(self, notices: Iterable[Notice]) -> None:
+        """Note that these need not be sent again."""
+        with self._db.transaction() as connection:
+            for notice in notices:
+                row = (self._id, notice.alert.id)
+                if notice.alert.state == "resolved":
+                    connection.execute("DELETE FROM outbox WHERE channel = ? AND alert = ?", row)
+                else:
+                    connection.execute(
+                        "UPDATE outbox SET told = 1, refused = 0, reference = ? "
+                        "WHERE channel = ? AND alert = ?",
+                        (notice.reference, *row),
+                    )
+
+    def mark_refused(self, notices: Iterable[Notice]) -> None:
+        """Lets retention remove these, since the channel may never take them."""
+        with self._db.transaction() as connection:
+            connection.executemany(
+                "UPDATE outbox SET refused = 1 WHERE channel = ? AND alert = ? AND NOT refused",
+                [(self._id, notice.alert.id) for notice in notices],
+            )
+
+    def report(self, error: str | None) -> None:
+        """Leave the channel's trouble where other processes can read it."""
+        if self._db.query("SELECT 1 FROM channel WHERE id = ? AND error IS NOT ?", (self._id, error)):
+            with self._db.transaction() as connection:
+                connection.execute("UPDATE channel SET error = ? WHERE id = ?", (error, self._id))
+
+
+def channel_errors(db: Database) -> list[str]:
+    return [error for (error,) in db.query("SELECT error FROM channel WHERE error IS NOT NULL ORDER BY id")]
+
+
+def fingerprint(db: Database, url: str) -> str:
+    """Salted and slow, since a mail URL holds a password that someone chose."""
+    if (salt := db.get(_SALT_KEY)) is None:
+        db.put(_SALT_KEY, salt := secrets.token_bytes(16))
+    return hashlib.pbkdf2_hmac("sha256", url.encode(errors="replace"), salt, 20_000, 8).hex()
+
+
+def open_outboxes(db: Database, channels: Sequence[ChannelIdentity]) -> list[Outbox]:
+    """One for each channel. A new one starts with what is firing; one no longer listed is forgotten."""
+    with db.transaction() as connection:
+        rows = db.query("SELECT id, kind, name, fingerprint, route FROM channel ORDER BY id")
+        ids = _match(channels, {row[0]: ChannelIdentity(*row[1:]) for row in rows})
+        for gone in {row[0] for row in rows} - set(ids.values()):
+            connection.execute("DELETE FROM channel WHERE id = ?", (gone,))
+            connection.execute("DELETE FROM outbox WHERE channel = ?", (gone,))
+        for place, channel in enumerate(channels):
+            if place in ids:
+                connection.execute(
+                    "UPDATE channel SET kind = ?, name = ?, fingerprint = ?, route = ? WHERE id = ?",
+                    (*channel, ids[place]),
+                )
+                continue
+            added = connection.execute(
+                "INSERT INTO channel SELECT NULL, ?, ?, ?, ?, coalesce(max(number), 0), NULL FROM alert",
+                channel,
+            )
+            ids[place] = added.lastrowid or 0
+            connection.execute(
+                "INSERT INTO outbox (channel, alert) SELECT ?, id FROM alert WHERE resolved_s IS NULL",
+                (ids[place],),
+            )
+    return [Outbox(db, ids[place]) for place in range(len(channels))]
+
+
+def _match(channels: Sequence[ChannelIdentity], stored: dict[int, ChannelIdentity]) -> dict[int, int]:
+    """The stored id for each place in the config, where there is one."""
+    ids: dict[int, int] = {}
+    for fields in _LIKENESSES:
+        for place, channel in enumerate(channels):
+            for stored_id, old in stored.items():
+                free = place not in ids and stored_id not in ids.values()
+                if free and all(getattr(channel, field) == getattr(old, field) for field in fields):
+                    ids[place] = stored_id
+    return ids
