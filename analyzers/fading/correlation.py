@@ -1,0 +1,36 @@
+"""How many independent samples a correlated series is worth."""
+
+import numpy as np
+
+from analyzers.arrays import Floats
+from analyzers.fading.series import Block, row_dot
+
+#: Standard errors by which neighbours must correlate before the samples count as dependent.
+_SIGNIFICANT = 2.0
+_FEWEST = 3.0
+
+
+def effective_samples(block: Block) -> tuple[Floats, Floats]:
+    """n / (1 + 2 sum r) for a mean, and n / (1 + 2 sum r^2) for a variance (Bartlett), per row.
+
+    The autocorrelation r is taken at lags that grow by half each time, until it has died away.
+    """
+    total = row_dot(block.deviation_db, block.deviation_db)
+    span_mean, span_variance = np.ones(len(total)), np.ones(len(total))
+    rows = np.flatnonzero(total > 0)
+    level = block.deviation_db if len(rows) == len(total) else block.deviation_db[rows]
+    before, lag = 0, 1
+    while len(rows):
+        after = lag + max(1, lag // 2)
+        count = block.count[rows]
+        # Taking off the sample mean lowers every correlation by about the variance of that mean.
+        lost = np.minimum(span_mean[rows] / count, 0.25)
+        r = row_dot(level[:, lag:], level[:, :-lag]) / total[rows] * (1 - lost) + lost
+        alive = r > (_SIGNIFICANT / np.sqrt(count) if lag == 1 else lost)
+        span_mean[rows] += alive * r * (after - before)
+        span_variance[rows] += alive * r**2 * (after - before)
+        alive &= (r > 0.05) & (3 * after < count)
+        if not alive.all():
+            rows, level = rows[alive], level[alive]
+        before, lag = lag, after
+    return np.maximum(block.count / span_mean, _FEWEST), np.maximum(block.count / span_variance, _FEWEST)

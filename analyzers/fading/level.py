@@ -1,0 +1,152 @@
+"""Notices a level that steps or slides, and tells that from slow fading.
+
+Each series is reduced to at most 64 batch means. Steps, or a smooth curve, must explain those better than
+correlated noise (a first-order autoregression) does, by a likelihood ratio that chance almost never reaches.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from analyzers.arrays import Floats, Ints
+from analyzers.fading.series import Block, row_dot
+
+_BATCHES = 64
+_MOST_STEPS = 6
+_HIGHEST_DEGREE = 7
+_SHORTEST_STRETCH = 4  # Samples. Anything shorter is a fade.
+_CLIP_SIGMAS = 2.5  # One deep fade must not look like a change of level.
+#: Twice the log likelihood ratio needed for the first step or degree, and for each further one.
+_STEP_COST = (22.0, 10.0)
+_DEGREE_COST = (17.0, 5.0)
+#: A change that adds less than this share to the variance moves K by less than its own error.
+_MATERIAL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Per row: a degree above 0 for a level that slides; a stretch short of the whole for one that steps."""
+
+    degree: Ints  #: Of the polynomial that follows the level.
+    first: Ints  #: The longest stretch without a step.
+    count: Ints
+
+
+def find_changes(block: Block, step_db: Floats) -> Changes:
+    changes = Changes(np.zeros_like(block.count), np.zeros_like(block.count), block.count.copy())
+    variance_db2 = block.variance_db2()
+    limit_db = np.maximum(_CLIP_SIGMAS * np.sqrt(variance_db2), 2 * step_db).astype(block.deviation_db.dtype)
+    clipped_db = np.minimum(np.maximum(block.deviation_db, -limit_db[:, None]), limit_db[:, None])
+    batch_count = np.where(
+        (variance_db2 > 0) & (block.count >= 2 * _SHORTEST_STRETCH), np.minimum(block.count, _BATCHES), 0
+    )
+    for batches in np.unique(batch_count[batch_count > 0]):
+        rows = np.flatnonzero(batch_count == batches)
+        edges = block.count[rows, None] * np.arange(batches + 1) // batches
+        size = np.diff(edges).astype(float)
+        sums = _batch_sums(clipped_db if len(rows) == len(clipped_db) else clipped_db[rows], edges)
+        sums -= size * (sums.sum(axis=1) / edges[:, -1])[:, None]
+        material = _MATERIAL * variance_db2[rows] * block.count[rows]
+        worth = row_dot(sums, sums / size) > material
+        if worth.any():
+            rows = rows[worth]
+            # A rounded reading is uncertain even where it never changes.
+            floor = step_db[rows] ** 2 / 12 + 1e-9 * variance_db2[rows]
+            found = _Batches(sums[worth], edges[worth], floor, material[worth]).changes()
+            changes.degree[rows], changes.first[rows], changes.count[rows] = found
+    return changes
+
+
+def without_trend(block: Block, degree: Ints) -> Block:
+    """Each row less its least-squares polynomial, scaled up for the degrees of freedom that this takes."""
+    inside = block.inside()
+    position = (2 * np.arange(inside.shape[1]) + 1) / block.count[:, None] - 1
+    residual_db = block.deviation_db.astype(float)
+    # Forsythe's recurrence gives polynomials that are orthogonal on each row's own samples.
+    older, old = np.zeros(inside.shape), inside / np.sqrt(block.count)[:, None]
+    for order in range(1, int(degree.max()) + 1):
+        new = position * old
+        new -= row_dot(new, older)[:, None] * older
+        older, old = old, new / np.sqrt(row_dot(new, new))[:, None]
+        residual_db -= (row_dot(residual_db, old) * (order <= degree))[:, None] * old
+    residual_db *= np.sqrt((block.count - 1) / (block.count - 1 - degree))[:, None]
+    return Block(residual_db, block.count, block.centre_db)
+
+
+def _batch_sums(matrix: Floats, edges: Ints) -> Floats:
+    starts = edges[:, :-1] + matrix.shape[1] * np.arange(len(matrix))[:, None]
+    return np.add.reduceat(matrix.ravel(), starts.ravel()).reshape(starts.shape).astype(float)
+
+
+class _Batches:
+    def __init__(self, sums: Floats, edges: Ints, floor: Floats, material: Floats) -> None:
+        self.sums, self.edges, self.material = sums, edges, material
+        self.batches = sums.shape[1]
+        self.floor = floor * self.batches
+        self.size = np.diff(edges).astype(float)
+        self.weight = np.sqrt(self.size)
+        self.scaled = sums / self.weight  # Equal variances, if the samples are independent.
+        self.total, self.unexplained = self._misfit(self.scaled)
+
+    def changes(self) -> tuple[Ints, Ints, Ints]:
+        step_score, cuts = self._best_steps()
+        curve_score, degree = self._best_curve()
+        slides = curve_score > step_score
+        cuts[slides, 1:-1] = False
+        return (np.where(slides, degree, 0), *self._longest_stretch(cuts))
+
+    def _misfit(self, residual: Floats) -> tuple[Floats, Floats]:
+        """The sum of squares, and what is left of it once each value is predicted from the one before."""
+        squares = row_dot(residual, residual) + self.floor
+        r = np.maximum(row_dot(residual[:, 1:], residual[:, :-1]) / squares, 0)
+        return squares, squares * (1 - r**2)
+
+    def _score(self, residual: Floats, terms: int, cost: tuple[float, float]) -> Floats:
+        squares, unexplained = self._misfit(residual)
+        ratio = (self.batches - terms - 1) * np.log(self.unexplained / unexplained)
+        return np.where(self.total - squares > self.material, ratio - cost[0] - cost[1] * (terms - 1), 0)
+
+    def _best_curve(self) -> tuple[Floats, Ints]:
+        highest = min(_HIGHEST_DEGREE, self.batches // 8)
+        basis = np.linalg.qr(legvander(np.linspace(-1, 1, self.batches), highest))[0].T
+        residual = self.sums / self.size
+        scores = [np.zeros(len(residual))]
+        for degree in range(1, highest + 1):
+            residual = residual - np.outer(residual @ basis[degree], basis[degree])
+            scores.append(self._score(residual * self.weight, degree, _DEGREE_COST))
+        return np.max(scores, axis=0), np.argmax(scores, axis=0)
+
+    def _best_steps(self) -> tuple[Floats, Ints]:
+        """Binary segmentation. `cuts` marks the batch edges at which a stretch begins or ends."""
+        rows = np.arange(len(self.sums))
+        edges = self.edges.astype(float)
+        # The running sum of the residuals, which is zero at every cut, and the cuts on each side of an edge.
+        bridge = np.pad(np.cumsum(self.sums, axis=1), ((0, 0), (1, 0)))
+        since, until = edges.copy(), edges[:, -1:] - edges
+        cuts = (since == 0) | (until == 0)
+        best_score, best_cuts = np.zeros(len(rows)), cuts.copy()
+        for steps in range(1, min(_MOST_STEPS, self.batches // 8) + 1):
+            allowed = np.minimum(since, until) >= _SHORTEST_STRETCH
+            gain = allowed * bridge**2 * (since + until) / np.maximum(since * until, 1)
+            at = rows, np.argmax(gain, axis=1)
+            away = edges - edges[at][:, None]
+            reach = np.where(away < 0, -np.maximum(since[at], 1)[:, None], np.maximum(until[at], 1)[:, None])
+            bridge -= bridge[at][:, None] * np.maximum(1 - away / reach, 0)
+            since = np.where(away >= 0, np.minimum(since, away), since)
+            until = np.where(away <= 0, np.minimum(until, -away), until)
+            cuts[at] = True
+            score = self._score(np.diff(bridge) / self.weight, steps, _STEP_COST)
+            better = score > best_score
+            best_score[better], best_cuts[better] = score[better], cuts[better]
+        return best_score, best_cuts
+
+    def _longest_stretch(self, cuts: Ints) -> tuple[Ints, Ints]:
+        rows = np.arange(len(cuts))
+        begun = np.maximum.accumulate(self.edges * cuts, axis=1)[:, :-1]
+        last = np.argmax(self.edges[:, 1:] - begun, axis=1)
+        first, end, count = begun[rows, last], self.edges[rows, last + 1], self.edges[:, -1]
+        # The step itself may lie anywhere in the batch beside a cut.
+        batch = -(-count // self.batches)
+        first, end = first + batch * (first > 0), end - batch * (end < count)
+        return first, np.maximum(end - first, 0)
