@@ -3,14 +3,21 @@
 import codecs
 import gzip
 import io
+import itertools
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from collector.errors import InputError
 
 MEGABYTE = 1 << 20
+#: Real tables pack 5 to 30 times. A file that packs far better is one row or byte over and over.
+MAX_UNPACK_RATIO = 200
+_RATIO_FROM_BYTES = 64 * MEGABYTE
+_PIECE_BYTES = MEGABYTE // 2
+_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp1251")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,14 +45,35 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
     with opened(path) as stream:
         data = stream.read(limit_mb * MEGABYTE + 1)
     if len(data) > limit_mb * MEGABYTE:
-        raise InputError(
-            f"{path}: holds more than the limit of {limit_mb} MB; split it or leave out the rest"
-        )
+        raise _too_large(path, limit_mb)
     return data
 
 
+def read_pieces(path: Path, limit_mb: int) -> Generator[bytes]:
+    """The file's bytes a piece at a time, for files too large to hold. A pipe will do."""
+    with opened(path) as stream:
+        stored_bytes = path.stat().st_size if path.is_file() else limit_mb * MEGABYTE
+        if stored_bytes > limit_mb * MEGABYTE:
+            raise _too_large(path, limit_mb)
+        total_bytes = 0
+        while piece := stream.read(_PIECE_BYTES):
+            total_bytes += len(piece)
+            if total_bytes > limit_mb * MEGABYTE:
+                raise _too_large(path, limit_mb)
+            if total_bytes > max(_RATIO_FROM_BYTES, stored_bytes * MAX_UNPACK_RATIO):
+                raise InputError(
+                    f"{path}: unpacks past the limit of {MAX_UNPACK_RATIO} times its size; "
+                    "if it really holds readings, unpack it first"
+                )
+            yield piece
+
+
+def _too_large(path: Path, limit_mb: int) -> InputError:
+    return InputError(f"{path}: holds more than the limit of {limit_mb:,} MB; split it or leave out the rest")
+
+
 def encoding_of(sample: bytes) -> str:
-    """The encoding of a file that starts with `sample`. Text that is not Unicode is taken as Windows-1252."""
+    """The encoding of a file that starts with `sample`. For text that is not Unicode it is a guess."""
     for bom, name in _BOMS:
         if sample.startswith(bom):
             return name
@@ -55,10 +83,44 @@ def encoding_of(sample: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample)
     except UnicodeDecodeError:
-        return "cp1252"
+        return _code_page(sample)
     return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    # Western text has an accent here and there. Only runs of high bytes suggest another script.
+    if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
+        return "cp1252"
+    import charset_normalizer
+
+    lines = dict.fromkeys(line for line in sample[:MEGABYTE].splitlines() if not line.isascii())
+    best = charset_normalizer.from_bytes(b"\n".join(lines), cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 def read_text(path: Path, limit_mb: int) -> str:
     data = read_bytes(path, limit_mb)
     return data.decode(encoding_of(data), errors="replace")
+
+
+def decode_pieces(
+    pieces: Iterable[bytes], path: Path, encoding: str | None, warn: Callable[[str], None]
+) -> Iterator[str]:
+    """The text of a stream. Without an `encoding`, the first piece that is not ASCII decides."""
+    rest = iter(pieces)
+    for piece in rest:
+        if encoding is None and piece.isascii() and b"\0" not in piece[:4]:
+            yield piece.decode("ascii")
+            continue
+        if encoding is None:
+            encoding = encoding_of(piece)
+            if not encoding.startswith("utf"):
+                warn(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, give --encoding")
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            # Never flushed: half a character at the very end belongs to a line that was cut short.
+            yield from map(decoder.decode, itertools.chain([piece], rest))
+        except UnicodeError:
+            raise InputError(
+                f"{path}: holds bytes that are not {encoding} text; give its --encoding, or save it as UTF-8"
+            ) from None

@@ -1,0 +1,76 @@
+"""A run of a table's rows, held by column. Cells repeat, so each distinct one is converted once."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from analyzers.arrays import Bools, Floats, Ints
+from collector.errors import InputError
+from collector.files.tables import cells
+from collector.files.tables.header import Header
+
+Key = TypeVar("Key", bound=Hashable)
+_SHOWN_CHARACTERS = 60
+
+
+def distinct(values: Iterable[Key]) -> tuple[list[Key], Ints]:
+    """The distinct values in order of first use, and each value's place among them."""
+    places: defaultdict[Key, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(places.__getitem__, values), np.int32)
+    return list(places), codes
+
+
+def shown(cell: str) -> str:
+    text = cell.strip()
+    return f'"{text}"' if len(text) <= _SHOWN_CHARACTERS else f'"{text[:_SHOWN_CHARACTERS]}..."'
+
+
+@dataclass(frozen=True)
+class Block:
+    header: Header
+    cells: Mapping[str, Sequence[str]]  #: By field. Only the fields that the table has.
+    lines: Sequence[int]  #: Each row's line in the file, from 1.
+    open_ended: bool = False  #: This is the last line and has no line end, so it may have been cut short.
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.cells
+
+    def take(self, keep: Bools) -> "Block":
+        if keep.all():
+            return self
+        flags = keep.tolist()
+        kept = {field: list(itertools.compress(column, flags)) for field, column in self.cells.items()}
+        return replace(self, cells=kept, lines=list(itertools.compress(self.lines, flags)))
+
+    def error(self, row: int, field: str, problem: str) -> InputError:
+        """Such as `links.csv, line 7: RSSI "high" is not a number`."""
+        where = self.header.where(self.lines[row])
+        return InputError(f"{where}: {self.header.titles[field]} {shown(self.cells[field][row])} {problem}")
+
+    def convert(self, field: str, read: Callable[[str], Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
+        """`read` of every cell, or of a blank if the table lacks the field. Its ValueError is reported."""
+        if field not in self.cells:
+            return np.full(len(self), read(""), dtype)
+        texts, codes = distinct(self.cells[field])
+        values = []
+        try:
+            for text in texts:
+                values.append(read(text))
+        except ValueError as problem:
+            raise self.error(int(np.argmax(codes == len(values))), field, str(problem)) from None
+        return np.array(values, dtype)[codes]
+
+    def numbers(self, field: str, units: Mapping[str, float] | None = None) -> Floats:
+        """NaN where blank. `units` gives each unit that may follow a number, and its factor."""
+        return self.convert(field, lambda cell: cells.number(cell, units))
+
+    def names(self, field: str) -> list[str]:
+        return self.convert(field, cells.name, object).tolist()

@@ -1,0 +1,138 @@
+"""One cell's date, time of day and zone, however they are spelt."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+DAY_S = 86400
+_EPOCH_DAY = date(1970, 1, 1).toordinal()
+UNREADABLE = "is not a time that can be read; write it as 2026-03-01T14:10:00Z"
+
+#: How each month starts in English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = (
+    *("jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei"),
+    *(
+        "jun|juin|giu",
+        "jul|juil|lug",
+        "aug|aoû|aou|ago",
+        "sep|set",
+        "oct|okt|ott|out",
+        "nov",
+        "dec|dez|déc|dic",
+    ),
+)
+_FILLER = re.compile(
+    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um)\b|(?<=\d)(?:st|nd|rd|th|t)\b|[年月日]"
+)
+#: Hours east of UTC. CST, IST and BST each stand for several zones, and are left out.
+_ZONE_HOURS = {
+    **dict.fromkeys(("z", "ut", "utc", "gmt", "wet", "coordinated universal time"), 0),
+
+        "west": 1,
+        "cet": 1,
+        "mez": 1,
+        "cest": 2,
+        "mesz": 2,
+        "eet": 2,
+        "eest": 3,
+        "msk": 3,
+        "sgt": 8,
+        "hkt": 8
+    ,
+    "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
+    "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8,
+}
+_CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?!\d)(?: ?([ap])\.? ?m\b\.?)?")
+_DOTTED_CLOCK = re.compile(r"(?<=\d[ t_])(\d\d?)[.\-h](\d\d)(?:[.\-](\d\d)(?:[.,](\d+))?)?(?=z?$)()")
+_COMPACT = re.compile(r"(\d{8})[t_ -]?(\d\d)(\d\d)(\d\d)?([.,]\d+)?(?!\d)")
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?: ?[\[(]?[a-z][a-z/_ ]*[\])]?)?")
+_YEAR_AFTER_CLOCK = re.compile(r"(.*?) ?(?<![+\-\d])(\d{4})")
+
+
+class Moment(NamedTuple):
+    date: str  #: As typed, or "" for a time of day alone.
+    clock_s: float
+    zone: str  #: As typed, or "".
+
+
+def split_moment(text: str) -> Moment:
+    """The parts of a time in lower case. Raises ValueError if it has an impossible time of day."""
+    if len(text) > 100:
+        raise ValueError(UNREADABLE)
+    if ":" not in text[:14] and (compact := _COMPACT.match(text)):
+        day, hour, minute, second, fraction = compact.groups("")
+        text = f"{day} {hour}:{minute}:{second or '00'}{fraction}{text[compact.end() :]}"
+    found = _CLOCK.search(text) or _DOTTED_CLOCK.search(text)
+    if not found:
+        return Moment(text, 0.0, "")
+    hour, minute, second, fraction, half = found.groups("")
+    hours, minutes, seconds = int(hour), int(minute), float(f"{second or 0}.{fraction}")
+    if hours > (12 if half else 24) or minutes > 59 or seconds >= 61:
+        raise ValueError(UNREADABLE)
+    if half:
+        hours = hours % 12 + (12 if half == "p" else 0)
+    day, zone = text[: found.start()], text[found.end() :].strip(" ,")
+    if not day.strip():
+        if len(re.findall(r"\d+", zone)) > 1 and not _OFFSET.fullmatch(zone):
+            day, zone = zone, ""
+    elif len(zone) > 3 and (late := _YEAR_AFTER_CLOCK.fullmatch(zone)):  # As `date` and controllers print it.
+        day, zone = f"{day} {late[2]}", late[1]
+    return Moment(day.strip(), hours * 3600 + minutes * 60 + seconds, zone)
+
+
+@lru_cache(maxsize=256)
+def zone_offset_s(zone: str) -> int | None:
+    """Seconds east of UTC, or None for a name that does not settle it."""
+    if found := _OFFSET.fullmatch(zone):
+        hours, minutes = int(found[2]), int(found[3] or 0)
+        if hours > 14 or minutes > 59:
+            raise ValueError(UNREADABLE)
+        return (hours * 3600 + minutes * 60) * (-1 if found[1] == "-" else 1)
+    if re.search(r"[\d.:]{2}|\d", zone):
+        raise ValueError(UNREADABLE)
+    known_hours = _ZONE_HOURS.get(zone.strip("()"))
+    return None if known_hours is None else known_hours * 3600
+
+
+@lru_cache(maxsize=4096)
+def possible_days(text: str) -> dict[str, int]:
+    """The day since 1970 that a date means in each order that fits it. The key is "" if order is no matter."""
+    parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub(" ", text))
+    if len(parts) == 1 and len(parts[0]) == 8 and parts[0].isdecimal():
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    numbers = [part for part in parts if part.isdecimal()]
+    if len(parts) != 3 or len(numbers) < 2:
+        raise ValueError(UNREADABLE)
+    if len(numbers) == 2:
+        word = next(part for part in parts if not part.isdecimal())
+        month = next((str(n) for n, starts in enumerate(_MONTHS, 1) if re.match(starts, word)), "0")
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        readings = {"": (year, month, day)}
+    elif len(parts[0]) == 4:
+        readings = {"": (parts[0], parts[1], parts[2])}
+    else:
+        a, b, c = parts
+        readings = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+    days = {order: day for order, fields in readings.items() if (day := _day(*fields)) is not None}
+    if not days:
+        raise ValueError("is not a date in the calendar from 1970 to 2200; correct it")
+    return days
+
+
+def _day(year: str, month: str, day: str) -> int | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
+    try:
+        return (
+            date(full_year, int(month), int(day)).toordinal() - _EPOCH_DAY
+            if 1970 <= full_year <= 2200
+            else None
+        )
+    except ValueError:
+        return None
+
+
+def day_text(day: int) -> str:
+    return f"{date.fromordinal(day + _EPOCH_DAY):%d %B %Y}".lstrip("0")

@@ -1,0 +1,173 @@
+"""Delimited text, read a chunk of lines at a time."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from collector.errors import InputError
+from collector.files.tables.block import Block
+from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
+from collector.files.tables.rows import RowFilter, Skipped
+
+MAX_LINE_CHARACTERS = 100_000
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
+_END = "\uffff"  # No character, so no file holds it as a line.
+_CUT_SHORT = "the last line is cut short"
+
+
+def read_delimited(
+    text: Iterable[str], source: str, wanted: Wanted, skipped: Skipped
+) -> tuple[Header, Iterator[Block]]:
+    chunks = _whole_lines(text, source)
+    lines = _lines("".join(itertools.islice(chunks, 2)).lstrip("\ufeff"))
+    header, separator = _find_header(lines[:MAX_ROWS_ABOVE_HEADER], source, wanted)
+    body = _Body(header, separator, RowFilter(header, wanted, skipped, fixed_grid=False), skipped)
+    return header, body.blocks(itertools.chain(["".join(lines[header.line :])], chunks))
+
+
+def _lines(text: str) -> list[str]:
+    return io.StringIO(text, newline="").readlines()
+
+
+def _whole_lines(text: Iterable[str], source: str) -> Iterator[str]:
+    """Chunks that end with a line, but for the last."""
+    rest = ""
+    for piece in text:
+        rest += piece
+        end = max(rest.rfind("\n"), rest.rfind("\r", 0, -1)) + 1
+        if len(rest) - end > MAX_LINE_CHARACTERS:
+            raise InputError(
+                f"{source}: a line is past the limit of {MAX_LINE_CHARACTERS:,} characters; is this a table?"
+            )
+        yield rest[:end]
+        rest = rest[end:]
+    yield rest.rstrip("\0\x1a")
+
+
+def _reader(lines: Iterable[str], separator: str) -> "csv._reader":
+    if separator == " ":
+        lines = (line.strip(" \r\n") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _find_header(lines: Sequence[str], source: str, wanted: Wanted) -> tuple[Header, str]:
+    hint = _EXCEL_HINT.fullmatch(lines[0]) if lines else None
+    separators = (hint[1],) if hint and hint[1] not in '"\r' else _SEPARATORS
+    candidates = [
+        (next(_reader([line[:MAX_LINE_CHARACTERS]], separator), []), number, separator)
+        for number, line in enumerate(lines, 1)
+        for separator in separators
+        # Spaces separate only where nothing else does, or they would split titles such as "RSSI dBm".
+        if separator != " " or hint or not any(other in line for other in _SEPARATORS[:-1])
+    ]
+
+    def merit(candidate: tuple[list[str], int, str]) -> tuple[object, ...]:
+        row, _, separator = candidate
+        return *wanted.merit(row), separator != " ", len(row)
+
+    if candidates:
+        row, number, separator = max(candidates, key=merit)
+        if wanted.merit(row)[0]:
+            return wanted.header(source, "line", number, row), separator
+    raise wanted.no_header(source, (row for row, _, separator in candidates if separator != " "))
+
+
+class _Body:
+    """The lines below the header. Regular chunks are split whole; only odd ones are looked at row by row."""
+
+    def __init__(self, header: Header, separator: str, rows: RowFilter, skipped: Skipped) -> None:
+        self._header = header
+        self._separator = separator
+        self._rows = rows
+        self._skipped = skipped
+        self._width = len(header.row)
+        self._fewest_cells = self._width  # Some writers leave out empty cells at the end of a row.
+        self._next_line = header.line + 1
+        self._unread = ""
+
+    def blocks(self, chunks: Iterable[str]) -> Iterator[Block]:
+        for chunk in chunks:
+            text = self._unread + chunk
+            end = max(text.rfind("\n"), text.rfind("\r")) + 1
+            text, self._unread = text[:end], text[end:]
+            if text:
+                yield self._regular(text) or self._rows.block(self._records(text))
+        if self._unread.strip():
+            yield from self._last_line()
+
+    def _regular(self, text: str) -> Block | None:
+        """The block, if every line is a plain row of the header's width."""
+        separator, width = self._separator, self._width
+        if separator == " " or text[0] in "#/" or "\n#" in text or "\n/" in text:
+            return None
+        if '"' in text:
+            try:
+                rows = list(_reader([*(lines := _lines(text)), _END], separator))
+            except csv.Error:
+                return None
+            if rows.pop() != [_END] or len(rows) != len(lines) or set(map(len, rows)) != {width}:
+                return None
+            count, stride, cells = len(rows), width, list(itertools.chain.from_iterable(rows))
+        else:
+            if "\r" in text:
+                text = text.replace("\r\n", "\n").replace("\r", "\n")
+            # Each line end becomes a cell of its own, which shows whether every row has the same width.
+            count, stride = text.count("\n"), width + 1
+            cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
+            cells.pop()
+            if len(cells) != count * stride or cells[width::stride].count("\n") != count:
+                return None
+        columns = {field: cells[place::stride] for field, place in self._header.places.items()}
+        if self._may_hold_other_rows(columns, count):
+            return None
+        self._next_line += count
+        return Block(self._header, columns, range(self._next_line - count, self._next_line))
+
+    def _may_hold_other_rows(self, columns: dict[str, list[str]], count: int) -> bool:
+        """Whether a row could be empty or the header again."""
+        field = max(columns, key=self._header.places.__getitem__)
+        if self._header.row[self._header.places[field]] in columns[field]:
+            return True
+        return not any(map(all, columns.values()))
+
+    def _records(self, text: str) -> Iterator[tuple[int, list[str]]]:
+        """Each record with its line. One whose quotes are still open waits for the next chunk."""
+        lines = _lines(text)
+        reader = _reader([*lines, _END], self._separator)
+        start = 0
+        try:
+            for row in reader:
+                if reader.line_num > len(lines):
+                    break
+                if reader.line_num > start + 1 and self._has_swallowed_rows(row):
+                    raise self._open_quote(self._next_line + start)
+                if 1 < len(row) < self._fewest_cells and not row[0].startswith("#"):
+                    self._fewest_cells = len(row)
+                yield self._next_line + start, row
+                start = reader.line_num
+        except csv.Error:
+            raise self._open_quote(self._next_line + start) from None
+        self._next_line += start
+        self._unread = "".join(lines[start:]) + self._unread
+
+    def _has_swallowed_rows(self, row: Sequence[str]) -> bool:
+        return any("\n" in cell and cell.count(self._separator) >= self._width - 1 for cell in row)
+
+    def _last_line(self) -> Iterator[Block]:
+        text, self._unread = self._unread, ""
+        fewest_cells = self._fewest_cells
+        records = list(self._records(text + "\n"))
+        if len(_lines(self._unread.rstrip())) > 1:
+            raise self._open_quote(self._next_line)
+        if records and (len(records[0][1]) >= fewest_cells or text.startswith("#")):
+            yield self._rows.block(records, open_ended=True)
+        else:
+            self._skipped.add(_CUT_SHORT, self._header.where(records[0][0] if records else self._next_line))
+
+    def _open_quote(self, line: int) -> InputError:
+        return InputError(
+            f'{self._header.where(line)}: a quote (") is opened and not closed; remove or close it'
+        )
