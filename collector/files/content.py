@@ -80,11 +80,13 @@ def encoding_of(sample: bytes) -> str:
     head = sample[:4096]
     if head.count(0) * 4 > len(head):
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return _code_page(sample)
-    return "utf-8"
+    if sample.isascii():
+        return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    # A stray byte does not make UTF-8 something else. Other encodings are valid UTF-8 only here and there.
+    return "utf-8" if invalid * 2 <= valid else _code_page(sample)
 
 
 def _code_page(sample: bytes) -> str:
@@ -116,11 +118,21 @@ def decode_pieces(
             encoding = encoding_of(piece)
             if not encoding.startswith("utf"):
                 warn(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, give --encoding")
-        decoder = codecs.getincrementaldecoder(encoding)()
+        yield from _decoded(itertools.chain([piece], rest), path, encoding, warn)
+
+
+def _decoded(
+    pieces: Iterable[bytes], path: Path, encoding: str, warn: Callable[[str], None]
+) -> Iterator[str]:
+    # Never flushed: half a character at the very end belongs to a line that was cut short.
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    warned = False
+    for piece in pieces:
         try:
-            # Never flushed: half a character at the very end belongs to a line that was cut short.
-            yield from map(decoder.decode, itertools.chain([piece], rest))
+            text = decoder.decode(piece)
         except UnicodeError:
-            raise InputError(
-                f"{path}: holds bytes that are not {encoding} text; give its --encoding, or save it as UTF-8"
-            ) from None
+            raise InputError(f"{path}: this is not {encoding} text; give another --encoding") from None
+        if not warned and "\ufffd" in text:
+            warned = True
+            warn(f"{path}: some bytes are not {encoding} text; if names look wrong, give --encoding")
+        yield text

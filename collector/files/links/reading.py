@@ -1,13 +1,15 @@
 """Files of readings, whole or as a stream in time order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from analyzers.readings import Readings
 from collector.errors import InputError
+from collector.files.links.captured import parse_capture
 from collector.files.links.labels import Columns, Labels
 from collector.files.links.ordering import BATCH_ROWS, in_time_order, joined
-from collector.files.links.parsing import parse_table
+from collector.files.links.parsing import Request, parse_table
+from collector.files.packets import is_packet_capture
 from collector.files.tables.options import DEFAULTS, ReadOptions
 
 MAX_HELD_ROWS = 30_000_000
@@ -16,9 +18,9 @@ MAX_STREAMED_MB = 102_400
 
 
 def read_links(paths: Path | Sequence[Path], options: ReadOptions = DEFAULTS) -> Readings:
-    """Every reading of one or more files, in file order."""
-    labels = Labels()
-    return labels.readings(read_columns(_listed(paths), labels, options))
+    """Every reading of one or more link tables, sniffer exports or packet captures, in file order."""
+    request = Request(options=options, labels=Labels(), limit_mb=MAX_HELD_MB)
+    return request.labels.readings(read_columns(paths, request))
 
 
 def stream_links(
@@ -29,31 +31,27 @@ def stream_links(
     All readings of one time are in one batch. A link keeps its number from batch to batch, and `links`
     holds only those that have appeared so far. Any fault in a file is raised before the first batch.
     """
-    labels = Labels()
-    parts = (
-        part for path in _listed(paths) for part in _parse(path, labels, options, MAX_STREAMED_MB, timed=True)
-    )
-    for columns in in_time_order(parts, batch_rows):
-        yield labels.readings(columns)
+    request = Request(options=options, labels=Labels(), limit_mb=MAX_STREAMED_MB, timed=True)
+    for columns in in_time_order((part for _, part in _parts(paths, request)), batch_rows):
+        yield request.labels.readings(columns)
 
 
-def read_columns(paths: Sequence[Path], labels: Labels, options: ReadOptions, noise: bool = False) -> Columns:
+def read_columns(paths: Path | Sequence[Path], request: Request) -> Columns:
     parts: list[Columns] = []
     rows = 0
-    for path in paths:
-        for part in _parse(path, labels, options, MAX_HELD_MB, noise=noise):
-            parts.append(part)
-            rows += len(part["label"])
-            if rows > MAX_HELD_ROWS:
-                raise InputError(f"{path}: past the limit of {MAX_HELD_ROWS:,} readings; give a shorter time")
+    for path, part in _parts(paths, request):
+        parts.append(part)
+        rows += len(part["label"])
+        if rows > MAX_HELD_ROWS:
+            raise InputError(f"{path}: past the limit of {MAX_HELD_ROWS:,} readings; give a shorter time")
     return joined(parts)
 
 
-def _listed(paths: Path | Sequence[Path]) -> Sequence[Path]:
-    return [Path(paths)] if isinstance(paths, Path | str) else paths
-
-
-def _parse(
-    path: Path, labels: Labels, options: ReadOptions, limit_mb: int, timed: bool = False, noise: bool = False
-) -> Iterable[Columns]:
-    return parse_table(path, labels, options, limit_mb, timed=timed, noise=noise)
+def _parts(paths: Path | Sequence[Path], request: Request) -> Iterator[tuple[Path, Columns]]:
+    listed = [Path(paths)] if isinstance(paths, Path | str) else paths
+    for path in listed:
+        # A capture does not say who listened, and two captures may well come from two places.
+        sniffer = path.name if len(listed) > 1 else "sniffer"
+        parse = parse_capture if is_packet_capture(path) else parse_table
+        for part in parse(path, request, sniffer):
+            yield path, part

@@ -1,6 +1,6 @@
-"""The titles that each column goes by, in link tables and in the exports of Wireshark, tshark and OmniPeek."""
+"""The titles that each column goes by, in link tables and in what Wireshark, tshark and OmniPeek export."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 #: Each field's other titles, the best first. Case, spaces and punctuation do not count.
 TITLES = {
@@ -37,16 +37,24 @@ TITLES = {
         *("timestamp_us", "timestamp_ns", "epoch", "epoch_s", "epoch_ms", "epoch time", "unix time"),
         *("relative time", "frame.time_relative", "_ws.col.time"),
     ),
-    "date": ("day",),
+    "date": (),
     "tx": ("tx ap", "tx name", "tx ap name", "sender"),
     "rx": ("rx ap", "rx name", "rx ap name", "listener"),
     "transmitter": ("transmitter address", "wlan.ta", "ta"),
     "receiver": (),
-    "source": ("source address", "wlan.sa", "_ws.col.source", "_ws.col.def_src", "src", "from"),
+    "source": (
+        "source address",
+        "source physical",
+        "wlan.sa",
+        "_ws.col.source",
+        "_ws.col.def_src",
+        "src",
+        "from",
+    ),
     "destination": ("dst", "to"),
     "bssid": ("wlan.bssid",),
     "packet": ("no.", "frame.number", "packet number"),
-    "protocol": ("_ws.col.protocol", "data rate", "flags"),
+    "protocol": ("_ws.col.protocol", "data rate"),
     "tx_mac": (),
     "rx_mac": (),
     "tx_slot": (),
@@ -54,10 +62,10 @@ TITLES = {
     "tx_model": (),
     "rx_model": (),
     "band": ("band ghz", "frequency band"),
-    "channel": ("rx channel", "channel number", "chan", "ch", "wlan_radio.channel"),
+    "channel": ("rx channel", "channel number", "chan", "ch", "wlan_radio.channel", "frequency/channel"),
     "freq_mhz": (
         *("frequency mhz", "freq ghz", "frequency ghz", "freq hz", "frequency hz", "frequency", "freq"),
-        *("wlan_radio.frequency", "radiotap.channel.freq", "channel frequency", "frequency/channel"),
+        *("wlan_radio.frequency", "radiotap.channel.freq", "channel frequency"),
     ),
     "tx_channel": (),
     "tx_power_dbm": ("transmit power dbm", "tx power", "transmit power"),
@@ -70,16 +78,14 @@ TITLES = {
 SIGNAL_FIELDS = ("rssi_dbm", "rssi_percent")
 SENDER_FIELDS = ("tx", "transmitter", "source", "bssid")
 LISTENER_FIELDS = ("rx", "receiver", "destination")
-#: The listener of every frame in a capture. A frame's receiver or destination is not who measured it.
-SNIFFER = "sniffer"
 
 
 def first_of(fields: Collection[str], present: Collection[str]) -> str | None:
     return next((field for field in fields if field in present), None)
 
 
-def is_sniffer_export(titles: dict[str, str]) -> bool:
-    """Whether a table is a list of frames. `titles` has each field's title as it was typed."""
+def is_sniffer_export(titles: Mapping[str, str]) -> bool:
+    """Whether a table lists frames, whose receiver or destination is not the radio that measured them."""
     if "tx" in titles or "rx" in titles:
         return False
     from_tshark = any(title.startswith(("wlan", "radiotap.", "frame.")) for title in titles.values())

@@ -54,6 +54,11 @@ def level_dbm(cell: str, unit: str | None = None, titled_percent: bool = False) 
     return value if is_reading(value) or (unit == "dbm" and value == 0) else math.nan
 
 
+def is_cut_level(cell: str) -> bool:
+    """Whether a cell is how a level such as -67 dBm starts, and no level itself."""
+    return re.fullmatch(r"-\d?|-[\d.,]+ ?d", cells.trimmed(cell)) is not None
+
+
 def noise_dbm(cell: str) -> float:
     """NaN for a column in percent too: only MRC needs noise, and it says so if there is none."""
     value = cells.number(cell, {"dbm": 1, "db": 1, "%": math.nan})
@@ -126,6 +131,7 @@ def flag(cell: str) -> int:
     return int(text in (*_TRUE, "los")) if text else -1
 
 
+@lru_cache(maxsize=256)
 def slot(cell: str) -> int:
     value = cells.number(cell)
     if math.isnan(value):

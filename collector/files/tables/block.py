@@ -30,6 +30,12 @@ def shown(cell: str) -> str:
     return f'"{text}"' if len(text) <= _SHOWN_CHARACTERS else f'"{text[:_SHOWN_CHARACTERS]}..."'
 
 
+class CellError(InputError):
+    def __init__(self, message: str, field: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
 @dataclass(frozen=True)
 class Block:
     header: Header
@@ -50,10 +56,11 @@ class Block:
         kept = {field: list(itertools.compress(column, flags)) for field, column in self.cells.items()}
         return replace(self, cells=kept, lines=list(itertools.compress(self.lines, flags)))
 
-    def error(self, row: int, field: str, problem: str) -> InputError:
+    def error(self, row: int, field: str, problem: str) -> CellError:
         """Such as `links.csv, line 7: RSSI "high" is not a number`."""
         where = self.header.where(self.lines[row])
-        return InputError(f"{where}: {self.header.titles[field]} {shown(self.cells[field][row])} {problem}")
+        cell = shown(self.cells[field][row])
+        return CellError(f"{where}: {self.header.titles[field]} {cell} {problem}", field)
 
     def convert(self, field: str, read: Callable[[str], Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
         """`read` of every cell, or of a blank if the table lacks the field. Its ValueError is reported."""

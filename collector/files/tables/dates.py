@@ -28,20 +28,29 @@ _FILLER = re.compile(
 #: Hours east of UTC. CST, IST and BST each stand for several zones, and are left out.
 _ZONE_HOURS = {
     **dict.fromkeys(("z", "ut", "utc", "gmt", "wet", "coordinated universal time"), 0),
-
-        "west": 1,
-        "cet": 1,
-        "mez": 1,
-        "cest": 2,
-        "mesz": 2,
-        "eet": 2,
-        "eest": 3,
-        "msk": 3,
-        "sgt": 8,
-        "hkt": 8
-    ,
-    "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
-    "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8,
+    "west": 1,
+    "cet": 1,
+    "mez": 1,
+    "cest": 2,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "msk": 3,
+    "sgt": 8,
+    "hkt": 8,
+    "jst": 9,
+    "kst": 9,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+    "edt": -4,
+    "est": -5,
+    "cdt": -5,
+    "mdt": -6,
+    "mst": -7,
+    "pdt": -7,
+    "pst": -8,
 }
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?!\d)(?: ?([ap])\.? ?m\b\.?)?")
 _DOTTED_CLOCK = re.compile(r"(?<=\d[ t_])(\d\d?)[.\-h](\d\d)(?:[.\-](\d\d)(?:[.,](\d+))?)?(?=z?$)()")
@@ -76,6 +85,8 @@ def split_moment(text: str) -> Moment:
     if not day.strip():
         if len(re.findall(r"\d+", zone)) > 1 and not _OFFSET.fullmatch(zone):
             day, zone = zone, ""
+        elif zone:
+            zone_offset_s(zone)  # Refuses what is left of 00:30.9, to which Excel shortens a time.
     elif len(zone) > 3 and (late := _YEAR_AFTER_CLOCK.fullmatch(zone)):  # As `date` and controllers print it.
         day, zone = f"{day} {late[2]}", late[1]
     return Moment(day.strip(), hours * 3600 + minutes * 60 + seconds, zone)
@@ -97,7 +108,7 @@ def zone_offset_s(zone: str) -> int | None:
 
 @lru_cache(maxsize=4096)
 def possible_days(text: str) -> dict[str, int]:
-    """The day since 1970 that a date means in each order that fits it. The key is "" if order is no matter."""
+    """The day since 1970 that a date means in each order that fits it. A plain date has the key ""."""
     parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub(" ", text))
     if len(parts) == 1 and len(parts[0]) == 8 and parts[0].isdecimal():
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]

@@ -9,13 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from collector.errors import InputError
 from collector.files.tables.block import Block
 from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
-from collector.files.tables.rows import RowFilter, Skipped
+from collector.files.tables.rows import CUT_SHORT, RowFilter, Skipped
 
 MAX_LINE_CHARACTERS = 100_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _END = "\uffff"  # No character, so no file holds it as a line.
-_CUT_SHORT = "the last line is cut short"
 
 
 def read_delimited(
@@ -165,7 +164,7 @@ class _Body:
         if records and (len(records[0][1]) >= fewest_cells or text.startswith("#")):
             yield self._rows.block(records, open_ended=True)
         else:
-            self._skipped.add(_CUT_SHORT, self._header.where(records[0][0] if records else self._next_line))
+            self._skipped.add(CUT_SHORT, self._header.where(records[0][0] if records else self._next_line))
 
     def _open_quote(self, line: int) -> InputError:
         return InputError(

@@ -1,6 +1,7 @@
 """Opens a table of any kind. What it is goes by its content, because names and endings are often wrong."""
 
 import itertools
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -90,5 +91,6 @@ def _require_text(start: bytes, path: Path) -> None:
         if start.startswith(magic):
             raise InputError(f"{path}: this is {what}")
     sample = start.rstrip(b"\0")[:1024]
-    if b"\0" in sample and "\0" in sample.decode(encoding_of(sample), errors="replace"):
+    controls = re.findall("[\0-\x08\x0e-\x19]", sample.decode(encoding_of(sample), errors="replace"))
+    if len(controls) > 2 + len(sample) // 50:
         raise InputError(f"{path}: this is neither text nor a workbook; give a table as CSV, TSV or xlsx")

@@ -9,6 +9,7 @@ from collector.files.tables.header import Header, Wanted
 
 #: A spreadsheet that was formatted to its end saves about a million empty rows.
 MAX_EMPTY_ROWS = 1_100_000
+CUT_SHORT = "the last line is cut short"
 
 
 @dataclass

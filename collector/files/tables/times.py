@@ -12,7 +12,6 @@ from analyzers.arrays import Floats
 from collector.files.tables import cells
 from collector.files.tables.block import Block, distinct
 from collector.files.tables.dates import DAY_S, day_text, possible_days, split_moment, zone_offset_s
-from collector.files.tables.header import title_key
 from collector.files.tables.options import ReadOptions
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -22,6 +21,7 @@ _EXCEL_1970 = 25569
 _EXCEL_DAYS = (36526, 73051)  # The years 2000 to 2099.
 _COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d[0-5]\d([0-5]\d)?)?")
 _ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d{1,5}E\+(09|1\d)")
+_ELAPSED = re.compile(r"(?:(\d{1,4}):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 (wall-clock times are counted from it)
 
 
@@ -36,24 +36,30 @@ class TimeColumn:
         self._orders = {options.date_order} if options.date_order else {"dmy", "mdy", "ymd"}
         self._days: dict[str, int] = {}
         self._unit = options.time_unit
+        self._title = ""
         self._texts: Sequence[str] = ()
         self._last_clock_s: float | None = None
         self._repeated_hour_seen = False
-        self.has_dates = True  #: False once a time of day has stood alone.
+        self._need_dates = False
+        self._has_dates = self._has_bare_clocks = False
 
-    def read(self, block: Block) -> Floats:
-        """NaN where the cell is blank."""
+    def read(self, block: Block, need_dates: bool = False) -> Floats:
+        """NaN where the cell is blank. Times of day alone count from their first midnight."""
+        self._need_dates = need_dates
+        self._title = block.header.titles[self._field].lower()
         self._texts, codes = distinct(block.cells[self._field])
         self._unit = self._unit or self._find_unit(block)
         time_s = self._read_uniform()
         if time_s is None:
             time_s = block.convert(self._field, lambda cell: self._read_cell(cell, block))
         else:
-            time_s = time_s[codes]
-        return time_s if self.has_dates else self._across_midnight(time_s)
+            time_s, self._has_dates = time_s[codes], True
+        return self._across_midnight(time_s) if self._has_bare_clocks else time_s
 
     def _find_unit(self, block: Block) -> str | None:
         """How the column's numbers count, "text" if it has none, or None while it is blank."""
+        if "relative" in self._title:
+            return "s"
         texts = [text for text in map(cells.plain, self._texts) if text]
         try:
             values = [cells.number(text, {"s": 1}) for text in texts[:1] + texts[-1:]]
@@ -61,17 +67,16 @@ class TimeColumn:
             return "text"
         if not values:
             return None
-        title = block.header.titles[self._field]
-        stated = _UNIT_IN_TITLE.search(title.lower())
+        stated = _UNIT_IN_TITLE.search(self._title)
         if not stated and all(map(_COMPACT_DATE.fullmatch, texts)):
             return "text"
         if max(values) >= 1e11:
             return "ns" if max(values) >= 1e17 else "us" if max(values) >= 1e14 else "ms"
-        if stated or "relative" in title_key(title):
-            return stated[1] if stated else "s"
+        if stated:
+            return stated[1]
         if _EXCEL_DAYS[0] <= min(values) and max(values) < _EXCEL_DAYS[1]:
             self._options.warn(
-                f"{block.header.where(block.lines[0])}: {title} {texts[0]} is read as an Excel date "
+                f"{block.header.where(block.lines[0])}: {texts[0]} is read as an Excel date "
                 f"({day_text(int(values[0]) - _EXCEL_1970)}); if it counts seconds, give --time-unit s"
             )
             return "excel"
@@ -98,6 +103,9 @@ class TimeColumn:
         text = cells.plain(cell)
         if not text:
             return math.nan
+        if "relative" in self._title and (elapsed := _ELAPSED.fullmatch(text)):
+            hours, minutes, seconds = elapsed.groups("0")
+            return int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
         if self._unit != "text":
             try:
                 value = cells.number(text, {"s": 1})
@@ -106,8 +114,12 @@ class TimeColumn:
             else:
                 return self._from_number(value, cell, block)
         day, clock_s, zone = split_moment(text)
+        self._has_dates |= bool(day)
+        self._has_bare_clocks |= not day
+        if self._has_bare_clocks and (self._has_dates or self._need_dates):
+            which = "has a date, and others have none" if day else "has no date"
+            raise ValueError(f"{which}; add a date column, or write times as 2026-03-01T14:10:00Z")
         if not day:
-            self.has_dates = False
             return clock_s
         if day not in self._days:
             self._days[day] = self._settle(day)

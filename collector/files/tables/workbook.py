@@ -50,7 +50,7 @@ def read_workbook(
 
 @contextmanager
 def _library_errors(source: str) -> Iterator[None]:
-    """openpyxl passes on whatever a damaged part makes its parsers raise, and warns of parts that we ignore."""
+    """openpyxl raises whatever a damaged part makes its parsers raise, and warns of parts that we ignore."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
