@@ -1,0 +1,1 @@
+"""Where rays go: faces, edges, image trees and the image lattice. Nothing here knows of fields."""

@@ -1,0 +1,1 @@
+"""Channel matrices between arrays, by a full trace and by Arikawa's three shortcuts."""
