@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from analyzers.drift.alert import Alert
-from collector.alerts.channel import Batch, Channel, is_test
+from collector.alerts.channel import Batch, Channel, RefusedError, RejectedError, is_test
 from collector.alerts.poster import Poster
 from collector.alerts.wording import HEADLINES, advice
 from collector.config.alerts import ChannelSettings
@@ -39,7 +39,11 @@ class Alertmanager(Channel):
         return [labelled[start : start + _PER_POST] for start in range(0, len(labelled), _PER_POST)]
 
     def send(self, batch: Batch, now_s: float) -> None:
-        self._poster.post([self._entry(notice, now_s) for notice in batch])
+        try:
+            self._poster.post([self._entry(notice, now_s) for notice in batch])
+        except RejectedError as error:
+            # It keeps the sound part of a list, and a long wait before the next try would let that expire.
+            raise RefusedError(str(error)) from None
 
     def _entry(self, notice: Notice, now_s: float) -> dict[str, Any]:
         alert = notice.alert

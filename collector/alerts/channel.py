@@ -4,6 +4,7 @@ import secrets
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from urllib.parse import quote
 
 from analyzers.drift.alert import Alert
 from collector.config.alerts import ChannelSettings
@@ -33,10 +34,13 @@ class RejectedError(RefusedError):
 class Channel(ABC):
     #: How often the service must hear again of what is still firing.
     repeat_s: float | None = None
+    #: For a service that limits its rate.
+    messages_per_round: int | None = None
 
     def __init__(self, name: str, settings: ChannelSettings, page_url: str) -> None:
         self.name = name
         self.settings = settings
+        self.service: str = settings.kind  #: A channel keeps its place in the store only within one service.
         self._page_url = page_url
 
     @abstractmethod
@@ -67,7 +71,7 @@ class Channel(ABC):
         """The alert's own page, or the front page."""
         if alert is None or is_test(alert):
             return f"{self._page_url}/"
-        return f"{self._page_url}/alerts/{alert.id}"
+        return f"{self._page_url}/alerts/{quote(alert.id)}"
 
 
 def is_test(alert: Alert) -> bool:

@@ -3,25 +3,24 @@
 from collector.alerts.alertmanager import Alertmanager
 from collector.alerts.channel import Channel
 from collector.alerts.webhook import Webhook
-from collector.config.alerts import ChannelSettings
+from collector.config.alerts import ChannelSettings, apprise_plugin
 from collector.config.settings import Settings
-from collector.errors import InputError
 
 
 def open_channels(settings: Settings) -> list[Channel]:
-    """Touches neither the network nor the store. Raises InputError for a channel that could never work."""
-    channels = []
-    for place, (name, channel) in enumerate(
-        zip(settings.alerts.names(), settings.alerts.channels, strict=True)
-    ):
-        try:
-            channels.append(_open(name, channel, settings.page_url))
-        except InputError as error:
-            raise InputError(f"alerts.channels[{place}].{error}") from None
-    return channels
+    """Touches neither the network nor the store."""
+    named = zip(settings.alerts.names(), settings.alerts.channels, strict=True)
+    return [_kind_of(channel)(name, channel, settings.page_url) for name, channel in named]
 
 
-def _open(name: str, settings: ChannelSettings, page_url: str) -> Channel:
+def _kind_of(settings: ChannelSettings) -> type[Channel]:
     if settings.kind == "webhook":
-        return Webhook(name, settings, page_url)
-    return Alertmanager(name, settings, page_url)
+        return Webhook
+    if settings.kind == "alertmanager":
+        return Alertmanager
+    # Apprise is large, so only those who use it load it.
+    from collector.alerts.apprise import Apprise
+    from collector.alerts.pagerduty import PagerDuty
+
+    plugin = apprise_plugin(settings.url.get_secret_value())
+    return PagerDuty if type(plugin).__name__ == "NotifyPagerDuty" else Apprise

@@ -62,7 +62,8 @@ class Courier:
         if ended := [notice for notice in muted if notice.missed]:
             self._outbox.settle(ended)
         standing = [notice for notice in notices if not notice.is_news]
-        due = self._without_waiting(news + standing if repeating else news, now_s)
+        again = [notice for notice in standing if repeating or notice.alert.id in self._refusals]
+        due = self._without_waiting(news + again, now_s)
         if self._send_all(self._channel.plan(due, standing), now_s):
             self._finished_version = version
             if repeating:
@@ -100,14 +101,15 @@ class Courier:
         return refusal is not None and not refusal.wait.over(now_s)
 
     def _times_refused(self, batch: Batch) -> int:
-        return max(self._refusals.get(notice.alert.id, _Refusal()).wait.failures for notice in batch)
+        return min(self._refusals.get(notice.alert.id, _Refusal()).wait.failures for notice in batch)
 
     def _send_all(self, batches: Sequence[Batch], now_s: float) -> bool:
         """Whether each had its turn."""
         began_s = time.monotonic()
         refusals = 0
-        for batch in sorted(batches, key=self._times_refused):
-            if time.monotonic() - began_s > _ROUND_S or refusals >= _REFUSALS_PER_ROUND:
+        for place, batch in enumerate(sorted(batches, key=self._times_refused)):
+            out_of_time = place and time.monotonic() - began_s > _ROUND_S
+            if out_of_time or place == self._channel.messages_per_round or refusals == _REFUSALS_PER_ROUND:
                 return False
             if any(self._is_waiting(notice, now_s) for notice in batch):
                 continue  # Its firing was refused just now, so its resolving waits too.
@@ -144,6 +146,7 @@ class Courier:
 
     def _note_refusal(self, batch: Batch, error: RefusedError, now_s: float) -> None:
         self.failures += 1
+        self._outage = None
         for notice in batch:
             refusal = self._refusals.setdefault(notice.alert.id, _Refusal())
             refusal.reason = str(error)
@@ -171,8 +174,8 @@ def couriers(settings: Settings, log: AlertLog) -> list[Courier]:
     channels = open_channels(settings)
     identities = [
         ChannelIdentity(
-            channel.settings.kind,
-            channel.name,
+            channel.service,
+            channel.settings.name or "",
             fingerprint(log.db, channel.settings.url.get_secret_value()),
             " ".join((channel.settings.min_severity, *sorted(channel.settings.kinds))),
         )

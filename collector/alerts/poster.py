@@ -7,14 +7,12 @@ import urllib.request
 from contextlib import suppress
 from functools import cache
 from http.client import HTTPConnection, HTTPSConnection
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote_to_bytes, urljoin, urlsplit
 
 from collector.alerts.deadline import Deadline
 from collector.alerts.failures import status_error
 from collector.config.alerts import ChannelSettings
-from collector.errors import InputError
 from collector.jsontext import dumps
 
 # 302 and 303 are left out: they often lead to a login page, whose 200 would pass for delivery.
@@ -36,7 +34,7 @@ class Poster:
         self._headers |= {name: value.get_secret_value() for name, value in settings.headers.items()}
         self._timeout_s = settings.timeout
         self._deadline = Deadline(settings.timeout)
-        self._tls = _trusting(settings.ca_file) if settings.ca_file else None
+        self._tls = ssl.create_default_context(cafile=settings.ca_file) if settings.ca_file else None
 
     def post(self, document: Any) -> None:
         """Returns once the server has answered 2xx. Raises DeliveryError."""
@@ -67,13 +65,6 @@ def _same_party(url: str, target: str) -> bool:
     return target != url and new.hostname == old.hostname and new.scheme in (old.scheme, "https")
 
 
-def _trusting(ca_file: Path) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=ca_file)
-    except OSError:
-        raise InputError(f"ca_file: {ca_file} cannot be read as certificates; give a PEM file") from None
-
-
 @cache
 def _system_trust() -> ssl.SSLContext:
     return ssl.create_default_context()
@@ -100,7 +91,7 @@ class _AbortableHandler(urllib.request.AbstractHTTPHandler):
             self._connection = kind(host, **common, **options)
             return self._connection
 
-        return self.do_open(connect, request)  # type: ignore[arg-type]
+        return self.do_open(connect, request)
 
     def abort(self) -> None:
         if self._connection and (live := self._connection.sock):

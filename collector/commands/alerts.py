@@ -13,8 +13,10 @@ import click
 
 from collector.commands.options import DURATION, FILE, json_option
 from collector.commands.output import print_json, print_table, say, warn
+from collector.text import printable
 
 if TYPE_CHECKING:
+    from collector.config.settings import Settings
     from collector.store.alerts import AlertLog
     from collector.store.alerts_silences import Silence
 
@@ -52,7 +54,13 @@ def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
     return config(json_option(function))
 
 
-_note_option = click.option("--note", help="Why, or a ticket number. Shown in the list.")
+def _text(typed: str) -> str:
+    return printable(typed.strip())
+
+
+_note_option = click.option(
+    "--note", type=_text, metavar="TEXT", help="Why, or a ticket number. Shown in the list."
+)
 
 
 def _given(name: str) -> Any:
@@ -61,22 +69,29 @@ def _given(name: str) -> Any:
     return context.params.get(name) or (context.parent and context.parent.params.get(name))
 
 
-@contextmanager
-def _open_log() -> Iterator["AlertLog"]:
+def _settings() -> "Settings":
     from collector.config.settings import load_settings
-    from collector.store.alerts import AlertLog
-    from collector.store.database import Database
 
     config_path: Path | None = _given("config_path")
     if config_path is None:
         raise click.UsageError("Missing option '-c' / '--config'.")
-    with closing(Database(load_settings(config_path, secrets=False).state_dir)) as db:
+    return load_settings(config_path, secrets=False)
+
+
+@contextmanager
+def _open_log() -> Iterator["AlertLog"]:
+    from collector.store.alerts import AlertLog
+    from collector.store.database import Database
+
+    with closing(Database(_settings().state_dir)) as db:
         yield AlertLog(db)
 
 
 @click.group("alerts", invoke_without_command=True)
 @_shared_options
-@click.option("--since", default="7d", show_default=True, help="Resolved alerts from this long ago, or time.")
+@click.option(
+    "--since", default="7d", show_default=True, metavar="WHEN", help="List those resolved since then."
+)
 @click.option("--firing", is_flag=True, help="Leave out resolved alerts.")
 @click.pass_context
 def command(context: click.Context, /, since: str, firing: bool, **_: Any) -> None:
@@ -166,8 +181,10 @@ def _mark(
 
 
 @command.command()
-@click.option("--ap", "aps", multiple=True, metavar="NAME", help="An AP. May be repeated.")
-@click.option("--floor", "floors", multiple=True, metavar="NAME", help="A floor. May be repeated.")
+@click.option("--ap", "aps", type=_text, multiple=True, metavar="NAME", help="An AP. May be repeated.")
+@click.option(
+    "--floor", "floors", type=_text, multiple=True, metavar="NAME", help="A floor. May be repeated."
+)
 @click.option("--all", "everything", is_flag=True, help="Every alert, also collector_down.")
 @click.option("--for", "duration_s", type=DURATION, required=True, help="How long, such as 2h or 3d.")
 @_note_option
@@ -183,15 +200,19 @@ def silence(
     Example:
       rfdrift alerts -c rfdrift.yaml silence --ap ap-301 --for 2h --note "remounting"
     """
+    from collector.alerts.names import doubts
+
     if everything == bool(aps or floors):
         raise click.UsageError("Say what to silence: either --ap NAME and --floor NAME, or --all.")
-    if not all(name.strip() for name in (*aps, *floors)):
+    if not all((*aps, *floors)):
         raise click.UsageError("A name is empty. To silence everything, use --all.")
-    scopes = [{"ap": ap.strip()} for ap in aps] + [{"floor": floor.strip()} for floor in floors]
+    scopes = [{"ap": ap} for ap in aps] + [{"floor": floor} for floor in floors]
     now_s = time.time()
     with _open_log() as log, log.db.transaction():
         added = [log.silences.add(now_s, now_s + duration_s, note=note, **scope) for scope in scopes or [{}]]
     _print_silences(added)
+    for doubt in [] if everything else doubts(_settings(), aps, floors):
+        warn(doubt)
 
 
 @command.command()

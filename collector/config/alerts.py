@@ -1,6 +1,9 @@
 """The `alerts` section."""
 
+import logging
 import re
+import ssl
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, SecretStr, ValidationInfo, field_validator, model_validator
@@ -17,10 +20,38 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _never(record: logging.LogRecord) -> bool:
+    return False
+
+
+def apprise_plugin(url: str) -> Any:
+    """Apprise's sender for `url`. Raises ValueError with the cure."""
+    from apprise import Apprise, AppriseAsset
+
+    if re.search(r"[,\s]\w+://", url):
+        raise ValueError("should be one URL; give each its own channel")
+    logging.getLogger("apprise").addFilter(_never)  # Its messages quote the URL.
+    # A redirect would turn the POST into a GET. The images would be fetched from Apprise's site.
+    asset = AppriseAsset(
+        app_id="rfdrift", app_desc="rfdrift", image_url_mask="", image_url_logo="", http_redirects=False
+    )
+    try:
+        plugin = Apprise.instantiate(url, asset)
+    except Exception:  # Each of its many plugins parses URLs in its own way.
+        plugin = None
+    if plugin is None:
+        raise ValueError(
+            "is not a URL that Apprise can use. Give a Slack, Teams Workflows or Webex webhook as it was "
+            "issued, or a form such as pagerduty://KEY@TOKEN or mailtos://USER:PASSWORD@HOST?to=ADDRESS. "
+            "For a server of your own, use kind: webhook"
+        )
+    return plugin
+
+
 class ChannelSettings(Section):
     kind: Annotated[Literal["webhook", "alertmanager", "apprise"], BeforeValidator(lower_case)]
     url: Secret
-    name: str | None = Field(default=None, pattern=r"^[\w.@#-][\w .@#-]{0,59}$")
+    name: str | None = Field(default=None, min_length=1, max_length=60)
     kinds: Annotated[tuple[Annotated[Kind, BeforeValidator(lower_case)], ...], BeforeValidator(_listed)] = (
         get_args(Kind)
     )
@@ -35,7 +66,25 @@ class ChannelSettings(Section):
         text = url.get_secret_value().strip()
         if info.data.get("kind") in ("webhook", "alertmanager"):
             check_http_url(text)
+        elif info.data.get("kind") == "apprise":
+            apprise_plugin(text)
         return SecretStr(text)
+
+    @field_validator("name")
+    @classmethod
+    def _plain_name(cls, name: str) -> str:
+        if not name.isprintable():
+            raise ValueError("should be one line")
+        return name
+
+    @field_validator("ca_file")
+    @classmethod
+    def _certificates(cls, path: Path) -> Path:
+        try:
+            ssl.create_default_context(cafile=path)
+        except OSError:
+            raise ValueError(f"{path} cannot be read as certificates; give a PEM file") from None
+        return path
 
     @field_validator("kinds")
     @classmethod

@@ -11,6 +11,7 @@ from collector.shapes.alerts import alert_status_json
 from collector.store.alerts_rows import decode, encode, mark_changed
 from collector.store.alerts_silences import Silences, is_silenced
 from collector.store.database import Database
+from collector.text import printable
 
 
 class AlertLog:
@@ -53,7 +54,7 @@ class AlertLog:
 
     def find(self, prefix: str) -> Alert:
         """The one alert whose id starts with `prefix`, as an operator typed it."""
-        prefix = prefix.strip()
+        prefix = printable(prefix.strip())
         if exact := self.get(prefix):
             return exact
         found = self._where("instr(lower(id), lower(?)) = 1", prefix) if prefix else []

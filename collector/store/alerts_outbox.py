@@ -12,20 +12,18 @@ from collector.store.alerts_silences import CLOCK_SLACK_S
 from collector.store.database import Database
 
 _SALT_KEY = "alerts.salt"
-# Tried in turn on the channels still unmatched. The address comes before the name, because a channel with no
-# name of its own is named by its place in the list; the kind alone finds one whose URL was rotated.
+# Tried in turn on the channels still unmatched. The last two find a channel whose URL was rotated; channels
+# with no name share the empty one, and are then matched in order.
 _LIKENESSES = (
-    ("kind", "fingerprint", "route"),
-    ("kind", "fingerprint"),
-    ("kind", "name", "route"),
-    ("kind", "route"),
-    ("kind", "name"),
-    ("kind",),
+    ("service", "fingerprint", "route"),
+    ("service", "fingerprint"),
+    ("service", "name", "route"),
+    ("service", "name"),
 )
 
 
 class ChannelIdentity(NamedTuple):
-    kind: str
+    service: str
     name: str
     fingerprint: str
     route: str
@@ -130,7 +128,7 @@ def fingerprint(db: Database, url: str) -> str:
 def open_outboxes(db: Database, channels: Sequence[ChannelIdentity]) -> list[Outbox]:
     """One for each channel. A new one starts with what is firing; one no longer listed is forgotten."""
     with db.transaction() as connection:
-        rows = db.query("SELECT id, kind, name, fingerprint, route FROM channel ORDER BY id")
+        rows = db.query("SELECT id, service, name, fingerprint, route FROM channel ORDER BY id")
         ids = _match(channels, {row[0]: ChannelIdentity(*row[1:]) for row in rows})
         for gone in {row[0] for row in rows} - set(ids.values()):
             connection.execute("DELETE FROM channel WHERE id = ?", (gone,))
@@ -138,7 +136,7 @@ def open_outboxes(db: Database, channels: Sequence[ChannelIdentity]) -> list[Out
         for place, channel in enumerate(channels):
             if place in ids:
                 connection.execute(
-                    "UPDATE channel SET kind = ?, name = ?, fingerprint = ?, route = ? WHERE id = ?",
+                    "UPDATE channel SET service = ?, name = ?, fingerprint = ?, route = ? WHERE id = ?",
                     (*channel, ids[place]),
                 )
                 continue

@@ -2,9 +2,17 @@
 
 import json
 import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
+from email import message_from_bytes
 from email.message import Message
+from email.policy import default
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import takewhile
+from socketserver import StreamRequestHandler
+from urllib.request import ProxyHandler, build_opener
+
+from tests.support.machine import free_port, program, running, wait_for
 
 
 @dataclass
@@ -31,6 +39,7 @@ class Receiver:
         self.reply = reply
         self.requests = []
         self.port = 0
+        self.handler = _Handler
         self._tls = tls
         self._server = None
 
@@ -52,7 +61,7 @@ class Receiver:
 
     def up(self):
         if self._server is None:
-            self._server = ThreadingHTTPServer(("127.0.0.1", self.port), _Handler)
+            self._server = ThreadingHTTPServer(("127.0.0.1", self.port), self.handler)
             if self._tls:
                 self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
             self._server.receiver = self
@@ -87,3 +96,54 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+class Mailbox(Receiver):
+    """An SMTP server, with the same `down()` and `up()`. `answer` takes a mail and gives a reply code."""
+
+    def __init__(self):
+        super().__init__(answer=lambda mail: 250)
+        self.handler = _MailHandler
+        self.mails = []
+
+
+class _MailHandler(StreamRequestHandler):
+    def handle(self):
+        self.wfile.write(b"220 ready\r\n")
+        for line in self.rfile:
+            code = 221 if line.upper().startswith(b"QUIT") else 250
+            if line.upper().startswith(b"DATA"):
+                self.wfile.write(b"354 go on\r\n")
+                lines = takewhile(lambda line: line != b".\r\n", self.rfile)
+                mail = message_from_bytes(b"".join(line.removeprefix(b".") for line in lines), policy=default)
+                if (code := self.server.receiver.answer(mail)) == 250:
+                    self.server.receiver.mails.append(mail)
+            self.wfile.write(b"%d done\r\n" % code)
+
+
+@contextmanager
+def real_alertmanager(folder, notify_url, port=None):
+    """The URL of an Alertmanager on loopback, with no cluster, that passes each alert to `notify_url`."""
+    address = f"127.0.0.1:{port or free_port()}"
+    route = {"receiver": "test", "group_by": ["id"], "group_wait": "0s", "group_interval": "200ms"}
+    receivers = [{"name": "test", "webhook_configs": [{"url": notify_url}]}]
+    (folder / "alertmanager.yml").write_text(json.dumps({"route": route, "receivers": receivers}))
+    command = [
+        program("prometheus-alertmanager", "prometheus-alertmanager"),
+        f"--config.file={folder / 'alertmanager.yml'}",
+        f"--storage.path={folder / 'alertmanager'}",
+        f"--web.listen-address={address}",
+        "--cluster.listen-address=",
+    ]
+    with running(command, folder / "alertmanager.log"):
+        wait_for(lambda: active_alerts(f"http://{address}") is not None, "Alertmanager to start")
+        yield f"http://{address}"
+
+
+def active_alerts(alertmanager_url):
+    """None while it does not answer."""
+    try:
+        with build_opener(ProxyHandler({})).open(f"{alertmanager_url}/api/v2/alerts", timeout=30) as response:
+            return json.load(response)
+    except OSError:
+        return None

@@ -30,7 +30,7 @@ CREATE TABLE silence (
 
 CREATE TABLE channel (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
-    kind TEXT NOT NULL,
+    service TEXT NOT NULL,
     name TEXT NOT NULL,
     fingerprint TEXT NOT NULL,                 -- A salted hash. The URL is a secret and is never stored.
     route TEXT NOT NULL,
