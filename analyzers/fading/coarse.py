@@ -33,11 +33,9 @@ def coarse_spread(block: Block, step_db: float, independent: Floats) -> Floats:
     log_weight = np.vecdot(log_chance[place], counts[:, None, :]) + log_prior[place]
     weight = np.exp(np.maximum(log_weight - log_weight.max(axis=1, keepdims=True), -60))
     variance = np.exp(2 * _LOG_SIGMA)
-    # The estimate of 1 / variance with the least expected squared relative error.
-    best = (weight @ variance**2) / (weight @ variance)
+    # Powers 2 and 1 would give the least squared relative error in K; the rest is the prior of `rice_curve`.
+    best = (weight @ variance**3.5) / (weight @ variance**2.5)
     most, least = (np.exp(2 * _quantile(weight, probability)) for probability in (1 - TAIL, TAIL))
-    # However small the fading, a level on the border of two values gives both.
-    least[np.count_nonzero(share, axis=1) == 2] = 0
     return _envelope_spread(np.array([np.minimum(best, most), most, least]), step_db)
 
 
@@ -70,7 +68,7 @@ def _quantile(weight: Floats, probability: float) -> Floats:
 
 @cache
 def _table(step_db: float) -> tuple[Floats, Floats]:
-    """ln P(value) by (place of the mean, sigma, value), and ln of the weight that integrates the level out."""
+    """ln P(value) by (place of the mean, sigma, value), and the ln weight that integrates the level out."""
     side = np.linspace(-1, 1, 2 * _OFFSETS + 1)
     offset = (np.sign(side) * side**2 / 2)[:, None]
     neper = step_db * NEPER_PER_DB

@@ -11,12 +11,14 @@ _FEWEST = 3.0
 
 
 def effective_samples(block: Block) -> tuple[Floats, Floats]:
-    """n / (1 + 2 sum r) for a mean, and n / (1 + 2 sum r^2) for a variance (Bartlett), per row.
+    """What each row is worth for a mean, n / (1 + 2 sum r), and for a variance, n / (1 + 2 sum |r|^1.5).
 
-    The autocorrelation r is taken at lags that grow by half each time, until it has died away.
+    The autocorrelation r is taken at lags that grow by half each time, until it has died away. The exponent
+    lies between 2, which is right for a normal process (Bartlett), and 1, for a value that is held.
     """
     total = row_dot(block.deviation_db, block.deviation_db)
     span_mean, span_variance = np.ones(len(total)), np.ones(len(total))
+    last_felt = np.ones(len(total))
     rows = np.flatnonzero(total > 0)
     level = block.deviation_db if len(rows) == len(total) else block.deviation_db[rows]
     before, lag = 0, 1
@@ -26,10 +28,13 @@ def effective_samples(block: Block) -> tuple[Floats, Floats]:
         # Taking off the sample mean lowers every correlation by about the variance of that mean.
         lost = np.minimum(span_mean[rows] / count, 0.25)
         r = row_dot(level[:, lag:], level[:, :-lag]) / total[rows] * (1 - lost) + lost
-        alive = r > (_SIGNIFICANT / np.sqrt(count) if lag == 1 else lost)
-        span_mean[rows] += alive * r * (after - before)
-        span_variance[rows] += alive * r**2 * (after - before)
-        alive &= (r > 0.05) & (3 * after < count)
+        noise = np.sqrt(span_variance[rows] / count)
+        felt = r > _SIGNIFICANT * noise if lag == 1 else np.abs(r) > noise
+        span_mean[rows] += felt * np.maximum(r, 0) * (after - before)
+        span_variance[rows] += felt * np.abs(r) ** 1.5 * (after - before)
+        # Doppler fading's correlation passes through zero and comes back, so look on past the last strong lag.
+        last_felt[rows[np.abs(r) > 2 * noise]] = lag
+        alive = (felt | (lag > 1)) & (after <= 3 * last_felt[rows]) & (3 * after < count)
         if not alive.all():
             rows, level = rows[alive], level[alive]
         before, lag = lag, after

@@ -14,8 +14,6 @@ from scipy import special
 from analyzers.arrays import Floats
 
 TAIL = 0.025  #: On each side of an interval.
-#: 1 / chi-square(v) is unbiased when scaled by v - 2, and has the least squared error when scaled by v - 4.
-_SHRINK_DOF = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +23,7 @@ class Curve:
     shape: Floats
     spread: Floats
     dof_per_sample: Floats  #: 2 spread^2 / (n var(measured spread))
+    shrink: Floats  #: c in the factor 1 / (1 + c / (n - 1)) that gives the least squared error.
 
     def shape_at(self, spread: Floats) -> Floats:
         """Infinite at no spread. Both shapes are inversely proportional to a small spread."""
@@ -33,26 +32,25 @@ class Curve:
         tabulated = np.interp(steadiness, 1 / self.spread[::-1], self.shape[::-1])
         return np.where(spread < self.spread[0], self.shape[0] * self.spread[0] * steadiness, tabulated)
 
-    def spread_at(self, shape: Floats) -> Floats:
-        tabulated = 1 / np.interp(shape, self.shape[::-1], 1 / self.spread[::-1])
-        return tabulated * self.shape[0] / np.maximum(shape, self.shape[0])
-
     def dof(self, spread: Floats, independent: Floats) -> Floats:
         return (independent - 1) * np.interp(spread, self.spread, self.dof_per_sample)
 
     def estimate(self, measured: Floats, rounding: Floats, independent: Floats) -> Floats:
         """(best, low, high) from an unbiased measure of spread, of which `rounding` is not fading."""
         spread = measured - rounding
-        dof = self.dof(spread, independent)
-        best = spread * (1 + _SHRINK_DOF / dof)
+        # Rounding adds to the noise of the measure, and a noisier estimate is shrunk further.
+        noise = (measured / np.maximum(spread, measured / 2).clip(1e-300)) ** 2 / (independent - 1)
+        best = self.shape_at(spread) / (1 + np.interp(spread, self.spread, self.shrink) * noise)
         bounds = []
         for probability in (TAIL, 1 - TAIL):
             # Neyman's construction: the true spread that has `measured` at this point of its distribution.
             bound = spread
             for _ in range(4):
-                bound = measured / chi_square_ratio(self.dof(bound, independent), probability) - rounding
+                total = measured / chi_square_ratio(self.dof(bound, independent), probability)
+                bound = np.maximum(total - rounding, total / 4)  # Rounding alone would not vary this much.
             bounds.append(bound)
-        return self.shape_at(np.array([np.minimum(best, bounds[0]), *bounds]))
+        low, high = self.shape_at(np.array(bounds))
+        return np.array([np.clip(best, low, high), low, high])
 
 
 @cache
@@ -66,14 +64,15 @@ def rice_curve() -> Curve:
     spread = 1 - first**2
     # One sample moves the measure by E[A]^2 A^2 - 2 E[A] A, up to a constant.
     variance = first**4 * (fourth - 1) - 4 * first**3 * (third - first) + 4 * first**2 * spread
-    return Curve(k, spread, 2 * spread**2 / variance)
+    # c = 4 is best for the inverse of a chi-square. Tilting it is a weak prior that centres on K = 10.
+    return Curve(k, spread, 2 * spread**2 / variance, 1 + 6 * k / (k + 10))
 
 
 @cache
 def nakagami_curve() -> Curve:
     m = np.geomspace(1e4, 1e-2, 600)
     spread = np.log(m) - special.digamma(m)
-    return Curve(m, spread, 2 * spread**2 / (special.polygamma(1, m) - 1 / m))
+    return Curve(m, spread, 2 * spread**2 / (special.polygamma(1, m) - 1 / m), np.full_like(m, 4.0))
 
 
 def chi_square_ratio(dof: Floats, probability: float) -> Floats:

@@ -9,32 +9,31 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from analyzers.arrays import Floats, Ints
+from analyzers.arrays import Bools, Floats, Ints
 from analyzers.fading.series import Block, row_dot
 
 _BATCHES = 64
-_MOST_STEPS = 6
-_HIGHEST_DEGREE = 7
+_MOST_STEPS = 14
+_HIGHEST_DEGREE = 9
 _SHORTEST_STRETCH = 4  # Samples. Anything shorter is a fade.
 _CLIP_SIGMAS = 2.5  # One deep fade must not look like a change of level.
 #: Twice the log likelihood ratio needed for the first step or degree, and for each further one.
-_STEP_COST = (22.0, 10.0)
-_DEGREE_COST = (17.0, 5.0)
+_STEP_COST = (20.0, 9.0)
+_DEGREE_COST = (15.0, 5.0)
 #: A change that adds less than this share to the variance moves K by less than its own error.
 _MATERIAL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """Per row: a degree above 0 for a level that slides; a stretch short of the whole for one that steps."""
+    """The rows whose level slides, and the stretches into which steps cut other rows."""
 
-    degree: Ints  #: Of the polynomial that follows the level.
-    first: Ints  #: The longest stretch without a step.
-    count: Ints
+    degree: Ints  #: Per row: of the polynomial that follows the level, or 0.
+    stretches: Ints  #: (row, first sample, samples) of each stretch.
 
 
 def find_changes(block: Block, step_db: Floats) -> Changes:
-    changes = Changes(np.zeros_like(block.count), np.zeros_like(block.count), block.count.copy())
+    degree, stretches = np.zeros_like(block.count), [np.zeros((0, 3), int)]
     variance_db2 = block.variance_db2()
     limit_db = np.maximum(_CLIP_SIGMAS * np.sqrt(variance_db2), 2 * step_db).astype(block.deviation_db.dtype)
     clipped_db = np.minimum(np.maximum(block.deviation_db, -limit_db[:, None]), limit_db[:, None])
@@ -48,14 +47,19 @@ def find_changes(block: Block, step_db: Floats) -> Changes:
         sums = _batch_sums(clipped_db if len(rows) == len(clipped_db) else clipped_db[rows], edges)
         sums -= size * (sums.sum(axis=1) / edges[:, -1])[:, None]
         material = _MATERIAL * variance_db2[rows] * block.count[rows]
-        worth = row_dot(sums, sums / size) > material
+        # Long batches show how much of the scatter between them is only noise.
+        between = row_dot(sums, sums / size)
+        within = variance_db2[rows] * block.count[rows] - between
+        noise = np.where(size[:, 0] >= 4, within * batches / np.maximum(block.count[rows] - batches, 1), 0)
+        worth = between - noise > material / 2
         if worth.any():
             rows = rows[worth]
             # A rounded reading is uncertain even where it never changes.
             floor = step_db[rows] ** 2 / 12 + 1e-9 * variance_db2[rows]
-            found = _Batches(sums[worth], edges[worth], floor, material[worth]).changes()
-            changes.degree[rows], changes.first[rows], changes.count[rows] = found
-    return changes
+            degree[rows], found = _Batches(sums[worth], edges[worth], floor, material[worth]).changes()
+            found[:, 0] = rows[found[:, 0]]
+            stretches.append(found)
+    return Changes(degree, np.concatenate(stretches))
 
 
 def without_trend(block: Block, degree: Ints) -> Block:
@@ -79,74 +83,86 @@ def _batch_sums(matrix: Floats, edges: Ints) -> Floats:
     return np.add.reduceat(matrix.ravel(), starts.ravel()).reshape(starts.shape).astype(float)
 
 
+def _misfit(residual: Floats, floor: Floats) -> tuple[Floats, Floats]:
+    """The sum of squares, and what is left of it once each value is predicted from the one before."""
+    squares = row_dot(residual, residual) + floor
+    r = np.maximum(row_dot(residual[:, 1:], residual[:, :-1]) / squares, 0)
+    return squares, squares * (1 - r**2)
+
+
 class _Batches:
+    """The sums of each row's batches, about its mean, and the two ways to explain them."""
+
     def __init__(self, sums: Floats, edges: Ints, floor: Floats, material: Floats) -> None:
         self.sums, self.edges, self.material = sums, edges, material
         self.batches = sums.shape[1]
         self.floor = floor * self.batches
         self.size = np.diff(edges).astype(float)
-        self.weight = np.sqrt(self.size)
-        self.scaled = sums / self.weight  # Equal variances, if the samples are independent.
-        self.total, self.unexplained = self._misfit(self.scaled)
+        self.weight = np.sqrt(self.size)  # Gives the batch means equal variances.
+        self.total, self.unexplained = _misfit(sums / self.weight, self.floor)
 
-    def changes(self) -> tuple[Ints, Ints, Ints]:
+    def changes(self) -> tuple[Ints, Ints]:
         step_score, cuts = self._best_steps()
         curve_score, degree = self._best_curve()
         slides = curve_score > step_score
-        cuts[slides, 1:-1] = False
-        return (np.where(slides, degree, 0), *self._longest_stretch(cuts))
+        return np.where(slides, degree, 0), self._stretches(cuts & (~slides & (step_score > 0))[:, None])
 
-    def _misfit(self, residual: Floats) -> tuple[Floats, Floats]:
-        """The sum of squares, and what is left of it once each value is predicted from the one before."""
-        squares = row_dot(residual, residual) + self.floor
-        r = np.maximum(row_dot(residual[:, 1:], residual[:, :-1]) / squares, 0)
-        return squares, squares * (1 - r**2)
-
-    def _score(self, residual: Floats, terms: int, cost: tuple[float, float]) -> Floats:
-        squares, unexplained = self._misfit(residual)
-        ratio = (self.batches - terms - 1) * np.log(self.unexplained / unexplained)
-        return np.where(self.total - squares > self.material, ratio - cost[0] - cost[1] * (terms - 1), 0)
+    def _score(self, residual: Floats, rows: Ints | slice, terms: int, cost: tuple[float, float]) -> Floats:
+        squares, unexplained = _misfit(residual, self.floor[rows])
+        ratio = (self.batches - terms - 1) * np.log(self.unexplained[rows] / unexplained)
+        matters = self.total[rows] - squares > self.material[rows]
+        return np.where(matters, ratio - cost[0] - cost[1] * (terms - 1), 0)
 
     def _best_curve(self) -> tuple[Floats, Ints]:
-        highest = min(_HIGHEST_DEGREE, self.batches // 8)
+        highest = min(_HIGHEST_DEGREE, self.batches // 7)
         basis = np.linalg.qr(legvander(np.linspace(-1, 1, self.batches), highest))[0].T
         residual = self.sums / self.size
         scores = [np.zeros(len(residual))]
         for degree in range(1, highest + 1):
             residual = residual - np.outer(residual @ basis[degree], basis[degree])
-            scores.append(self._score(residual * self.weight, degree, _DEGREE_COST))
+            scores.append(self._score(residual * self.weight, slice(None), degree, _DEGREE_COST))
         return np.max(scores, axis=0), np.argmax(scores, axis=0)
 
-    def _best_steps(self) -> tuple[Floats, Ints]:
+    def _best_steps(self) -> tuple[Floats, Bools]:
         """Binary segmentation. `cuts` marks the batch edges at which a stretch begins or ends."""
         rows = np.arange(len(self.sums))
-        edges = self.edges.astype(float)
-        # The running sum of the residuals, which is zero at every cut, and the cuts on each side of an edge.
-        bridge = np.pad(np.cumsum(self.sums, axis=1), ((0, 0), (1, 0)))
+        edges = self.edges.astype(np.float32)
+        # The running sum of the residuals, which is zero at every cut; the distances to the cuts on each side.
+        bridge = np.zeros_like(edges)
+        bridge[:, 1:] = np.cumsum(self.sums, axis=1)
         since, until = edges.copy(), edges[:, -1:] - edges
         cuts = (since == 0) | (until == 0)
         best_score, best_cuts = np.zeros(len(rows)), cuts.copy()
-        for steps in range(1, min(_MOST_STEPS, self.batches // 8) + 1):
+        for steps in range(1, min(_MOST_STEPS, self.batches // 4) + 1):
             allowed = np.minimum(since, until) >= _SHORTEST_STRETCH
             gain = allowed * bridge**2 * (since + until) / np.maximum(since * until, 1)
-            at = rows, np.argmax(gain, axis=1)
+            if not (going := gain.max(axis=1) > self.material[rows] / 4).all():
+                rows, edges, bridge, since, until, gain = (
+                    array[going] for array in (rows, edges, bridge, since, until, gain)
+                )
+                if not len(rows):
+                    break
+            at = np.arange(len(rows)), np.argmax(gain, axis=1)
             away = edges - edges[at][:, None]
-            reach = np.where(away < 0, -np.maximum(since[at], 1)[:, None], np.maximum(until[at], 1)[:, None])
+            before = away < 0
+            reach = np.where(before, -since[at][:, None], until[at][:, None])
             bridge -= bridge[at][:, None] * np.maximum(1 - away / reach, 0)
-            since = np.where(away >= 0, np.minimum(since, away), since)
-            until = np.where(away <= 0, np.minimum(until, -away), until)
-            cuts[at] = True
-            score = self._score(np.diff(bridge) / self.weight, steps, _STEP_COST)
-            better = score > best_score
-            best_score[better], best_cuts[better] = score[better], cuts[better]
+            since = np.where(before, since, np.minimum(since, away))
+            until = np.where(away > 0, until, np.minimum(until, -away))
+            cuts[rows, at[1]] = True
+            score = self._score(np.diff(bridge) / self.weight[rows], rows, steps, _STEP_COST)
+            better = score > best_score[rows]
+            best_score[rows[better]], best_cuts[rows[better]] = score[better], cuts[rows[better]]
         return best_score, best_cuts
 
-    def _longest_stretch(self, cuts: Ints) -> tuple[Ints, Ints]:
-        rows = np.arange(len(cuts))
-        begun = np.maximum.accumulate(self.edges * cuts, axis=1)[:, :-1]
-        last = np.argmax(self.edges[:, 1:] - begun, axis=1)
-        first, end, count = begun[rows, last], self.edges[rows, last + 1], self.edges[:, -1]
+    def _stretches(self, cuts: Bools) -> Ints:
+        row = np.nonzero(cuts[:, 1:])[0]
+        first, end, count = (
+            self.edges[:, :-1][cuts[:, :-1]],
+            self.edges[:, 1:][cuts[:, 1:]],
+            self.edges[row, -1],
+        )
         # The step itself may lie anywhere in the batch beside a cut.
         batch = -(-count // self.batches)
         first, end = first + batch * (first > 0), end - batch * (end < count)
-        return first, np.maximum(end - first, 0)
+        return np.column_stack([row, first, np.maximum(end - first, 0)])

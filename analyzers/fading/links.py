@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analyzers.arrays import Bools, Ints
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.fading.estimators import Stretches
 from analyzers.fading.moments import Moments
-from analyzers.fading.series import Block, Series
-from analyzers.fading.stale import list_numbers, listeners, stale_readings
+from analyzers.fading.series import Series
+from analyzers.fading.stale import Lists, listeners
 from analyzers.fading.table import FadingTable, fill, measure, published
 from analyzers.readings import Link, Readings
 
@@ -29,21 +30,19 @@ def link_fading(readings: Readings) -> FadingTable:
     return measure_links(readings)
 
 
-def measure_links(readings: Readings, keep: list[tuple[Ints, Block]] | None = None) -> FadingTable:
+def measure_links(readings: Readings, keep: list[Stretches] | None = None) -> FadingTable:
     """`link_fading`; `keep` is given the samples that `k` and `m` were taken from."""
     by_time = np.argsort(readings.time_s, kind="stable")
     by_time = by_time[np.isfinite(readings.rssi_dbm[by_time])]
-    heard_in = list_numbers(listeners(readings.links)[readings.link[by_time]], readings.time_s[by_time])
     by_link = np.argsort(readings.link[by_time], kind="stable")
     order = by_time[by_link]
     count = np.bincount(readings.link[order], minlength=len(readings.links))
     present = np.flatnonzero(count)
     row, rssi_dbm = np.repeat(np.arange(len(present)), count[present]), readings.rssi_dbm[order]
 
-    same = (np.diff(rssi_dbm, prepend=np.nan) == 0) & (np.diff(row, prepend=-1) == 0)
-    usable = ~stale_readings(same, row, heard_in[by_link], np.zeros((len(present), 2)))
     usual = _on_usual_setting(readings, order, row)
-    usable &= usual
+    usable = usual.copy()
+    usable[_stale(readings, order, row, _poll_numbers(readings.time_s[by_time])[by_link])] = False
     columns = measure(
         Series.end_to_end(rssi_dbm[usable], np.bincount(row[usable], minlength=len(present))), keep
     )
@@ -52,6 +51,22 @@ def measure_links(readings: Readings, keep: list[tuple[Ints, Block]] | None = No
         for rows, block in Series.end_to_end(rssi_dbm, count[present]).blocks():
             fill(columns, rows, published(block, Moments.of(block)))
     return FadingTable(links=tuple(readings.links[index] for index in present.tolist()), **columns)
+
+
+def _poll_numbers(time_s: Floats) -> Ints:
+    """For times in order. Readings with no time are each a poll of their own."""
+    return np.cumsum(np.diff(time_s, prepend=np.nan) != 0)
+
+
+def _stale(readings: Readings, order: Ints, row: Ints, poll: Ints) -> Ints:
+    same = (np.diff(readings.rssi_dbm[order], prepend=np.nan) == 0) & (np.diff(row, prepend=-1) == 0)
+    listener = listeners(readings.links)[readings.link[order]]
+    heard_in = poll * (listener.max(initial=0) + 1) + listener
+    if heard_in.max(initial=0) > 4 * len(heard_in):
+        heard_in = np.unique(heard_in, return_inverse=True)[1]
+    lists = Lists(same, heard_in, poll)
+    repeats, polls = np.bincount(row, lists.proven_fresh & same), np.bincount(row, lists.proven_fresh)
+    return lists.stale(repeats[row[lists.suspects]], polls[row[lists.suspects]])
 
 
 def _on_usual_setting(readings: Readings, order: Ints, row: Ints) -> Bools:

@@ -39,7 +39,10 @@ class Moments:
 
 
 def moment_k(power_spread: Floats) -> Floats:
-    """Greenstein, Michelson and Erceg: K = V / (Ga - V), V = sqrt(Ga^2 - Gv^2). 0 if Gv > Ga; NaN if Gv = 0."""
+    """Greenstein, Michelson and Erceg: K = V / (Ga - V), V = sqrt(Ga^2 - Gv^2).
+
+    0 if Gv > Ga, which is worse than Rayleigh. NaN if Gv = 0.
+    """
     direct = np.sqrt(np.maximum(1 - power_spread, 0))
     # 1 - V is written as (1 - V^2) / (1 + V), which does not cancel when K is large.
     return direct * (1 + direct) * moment_m(power_spread)

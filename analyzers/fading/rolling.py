@@ -1,5 +1,6 @@
 """K over each link's latest readings, for a process that runs for months."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,10 @@ from numpy.typing import NDArray
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.fading.series import Series
-from analyzers.fading.stale import list_numbers, listeners, stale_readings
+from analyzers.fading.stale import Lists, listeners
 from analyzers.fading.table import MIN_SAMPLES, FadingTable, blank_columns, fill, measure
 from analyzers.readings import Link, Readings
 
-_CHUNK_READINGS = 2**17
 _CHUNK_SAMPLES = 2**21
 
 
@@ -35,26 +35,30 @@ class RollingFading:
         self._last_dbm = np.zeros(0)
         self._channel = np.zeros(0)
         self._power_dbm = np.zeros(0)
-        self._tally = np.zeros((0, 2))
+        self._repeats = np.zeros(0)  # Equal readings, in the polls that were proven fresh.
+        self._proven = np.zeros(0)
+        self._scratch = np.zeros(0, np.intp)
 
     def add(self, readings: Readings) -> None:
         """Take in one poll or many. Batches must come in time order."""
         if not len(readings):
             return
+        if not (finite := np.isfinite(readings.rssi_dbm)).all():
+            readings = readings.take(finite)
         if (readings.time_s[1:] < readings.time_s[:-1]).any():
             readings = readings.take(np.argsort(readings.time_s, kind="stable"))
         row_of, listener_of = self._look_up(readings.links)
-        start = 0
-        while start < len(readings):
-            end = min(start + max(_CHUNK_READINGS, 4 * len(row_of)), len(readings))
-            ahead_s = readings.time_s[end - 1 : end + _CHUNK_READINGS]
-            end += int(np.argmax(ahead_s[1:] != ahead_s[0])) if len(ahead_s) > 1 else 0  # Keep lists whole.
-            chunk = readings.take(slice(start, end))
-            if not (finite := np.isfinite(chunk.rssi_dbm)).all():
-                chunk = chunk.take(finite)
-            if len(chunk):
-                self._add(chunk, row_of, listener_of)
-            start = end
+        borders = np.flatnonzero(readings.time_s[1:] != readings.time_s[:-1]) + 1
+        for start, end in pairwise([0, *borders.tolist(), len(readings)]):
+            poll = readings.take(slice(start, end))
+            link = poll.link.astype(np.intp)
+            rows, heard_in = row_of[link], listener_of[link]
+            self._scratch[rows] = place = np.arange(len(rows))
+            if (self._scratch[rows] == place).all():
+                self._add_poll(poll, rows, heard_in)
+            else:
+                for turn in _turns(rows):
+                    self._add_poll(poll.take(turn), rows[turn], heard_in[turn])
 
     def forget(self, before_s: float) -> None:
         """Drop the links that have not been heard since this time, and give back their memory."""
@@ -97,7 +101,7 @@ class RollingFading:
     def _arrays(self) -> list[tuple[NDArray[Any], float]]:
         """Everything that has a row per link, with what a new row holds."""
         unknown = (self._last_dbm, self._channel, self._power_dbm)
-        counted = (self._ring, self._written, self._tally)
+        counted = (self._ring, self._written, self._repeats, self._proven, self._scratch)
         return [(self._last_s, -np.inf), *((a, np.nan) for a in unknown), *((a, 0) for a in counted)]
 
     def _resize(self) -> None:
@@ -106,63 +110,39 @@ class RollingFading:
             array.resize((len(self._rows), *array.shape[1:]), refcheck=False)  # In place: no second copy.
             array[before:] = blank
 
-    def _add(self, chunk: Readings, row_of: Ints, listener_of: Ints) -> None:
-        # NumPy sorts 16-bit keys in linear time.
-        order = np.argsort(
-            chunk.link.astype(np.uint16) if len(row_of) <= 2**16 else chunk.link, kind="stable"
-        )
-        link, rssi_dbm = chunk.link[order].astype(np.intp), chunk.rssi_dbm[order]
-        first = np.flatnonzero(np.diff(link, prepend=-1))
-        last = np.append(first[1:], len(link)) - 1
-        rows = row_of[link[first]]
+    def _add_poll(self, poll: Readings, rows: Ints, heard_in: Ints) -> None:
+        """`poll` has one time, and no link twice."""
+        rssi_dbm = poll.rssi_dbm
+        same = rssi_dbm == self._last_dbm[rows]
+        self._last_dbm[rows], self._last_s[rows] = rssi_dbm, poll.time_s
+        self._restart_if_changed(rows, poll.channel, poll.channel > 0, self._channel)
+        self._restart_if_changed(rows, poll.tx_power_dbm, ~np.isnan(poll.tx_power_dbm), self._power_dbm)
 
-        same = rssi_dbm == _previous(rssi_dbm, first, self._last_dbm[rows])
-        tally = self._tally[row_of]
-        stale = stale_readings(same, link, list_numbers(listener_of[chunk.link], chunk.time_s)[order], tally)
-        self._tally[rows] = tally[link[first]]
-        self._last_dbm[rows], self._last_s[rows] = rssi_dbm[last], chunk.time_s[order[last]]
+        lists = Lists(same, heard_in)
+        self._proven[rows] += lists.proven_fresh
+        self._repeats[rows[np.flatnonzero(lists.proven_fresh & same)]] += 1
+        if len(lists.suspects):
+            suspects = rows[lists.suspects]
+            stale = lists.stale(self._repeats[suspects], self._proven[suspects])
+            rows, rssi_dbm = np.delete(rows, stale), np.delete(rssi_dbm, stale)
 
-        since = first.copy()  # Each link's first reading on its present channel and power.
-        for setting, stored, unknown in (
-            (chunk.channel, self._channel, chunk.channel == 0),
-            (chunk.tx_power_dbm, self._power_dbm, np.isnan(chunk.tx_power_dbm)),
-        ):
-            if ((setting != stored[row_of][chunk.link]) & ~unknown).any():
-                known = np.flatnonzero(~unknown[order])
-                changed = known[_changes(setting[order[known]], row_of[link[known]], stored)]
-                whose = np.searchsorted(first, changed, side="right") - 1
-                np.maximum.at(since, whose, changed)
-                self._written[rows[whose]] = 0
-        self._write(rows, rssi_dbm, ~stale, since, last)
-
-    def _write(self, rows: Ints, rssi_dbm: Floats, fresh: Bools, since: Ints, last: Ints) -> None:
-        """Append to each row its fresh readings from `since` to `last`."""
         if self._ring.dtype == np.int8 and (np.clip(rssi_dbm, -128, 127).astype(np.int8) != rssi_dbm).any():
             self._ring = self._ring.astype(np.float32)
-        if not fresh.all():
-            before = np.concatenate([[0], np.cumsum(fresh)])
-            rssi_dbm, since, last = rssi_dbm[fresh], before[since], before[last + 1] - 1
-        written = self._written[rows] + last + 1 - since
-        count = np.minimum(last + 1 - since, self._window)
-        ends = np.cumsum(count)
-        back = np.repeat(ends, count) - np.arange(ends[-1])  # 1 for a link's newest reading.
-        column = np.repeat(written % self._window, count) - back
-        column += self._window * (column < 0)
-        cells = np.repeat(rows * self._window, count) + column
-        self._ring.reshape(-1)[cells] = rssi_dbm[np.repeat(last + 1, count) - back]
-        self._written[rows] = written
+        written = self._written[rows]
+        # The remainder by way of //, which NumPy does several times as fast as %.
+        cells = (rows - written // self._window) * self._window + written
+        self._ring.reshape(-1)[cells] = rssi_dbm.astype(self._ring.dtype)
+        self._written[rows] = written + 1
+
+    def _restart_if_changed(self, rows: Ints, setting: Floats | Ints, known: Bools, stored: Floats) -> None:
+        differs = np.flatnonzero(known & (setting != stored[rows]))
+        changed = rows[differs]
+        self._written[changed[~np.isnan(stored[changed])]] = 0
+        stored[changed] = setting[differs]
 
 
-def _previous(values: Floats, first: Ints, stored: Floats) -> Floats:
-    """Each value's predecessor on its own link, for values sorted by link."""
-    previous = np.roll(values, 1)
-    previous[first] = stored
-    return previous
-
-
-def _changes(setting: Floats | Ints, row: Ints, stored: Floats) -> Bools:
-    """Where a setting differs from the one before it on its link. Leaves the latest in `stored`."""
-    first = np.flatnonzero(np.diff(row, prepend=-1))
-    previous = _previous(setting.astype(float), first, stored[row[first]])
-    stored[row[first]] = setting[np.append(first[1:], len(row)) - 1]
-    return (setting != previous) & ~np.isnan(previous)
+def _turns(rows: Ints) -> list[Ints]:
+    """Indices of every row's first appearance, of every second appearance, and so on."""
+    order = np.argsort(rows, kind="stable")
+    turn = np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
+    return np.split(order[np.argsort(turn, kind="stable")], np.cumsum(np.bincount(turn))[:-1])

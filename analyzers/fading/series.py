@@ -44,7 +44,7 @@ class Block:
         return row_dot(self.deviation_db, self.deviation_db) / self.count
 
     def step_db(self) -> Floats:
-        """The grid that each row was rounded to, or 0. A constant offset, such as a calibration, is allowed."""
+        """The grid that each row was rounded to, or 0. It may be offset, as by a calibration."""
         step_db = np.zeros(len(self.count))
         from_first_db = self.deviation_db - self.deviation_db[:, :1]
         _clear_padding(from_first_db, self.count)

@@ -15,32 +15,29 @@ _CHANCE = 0.02
 _PRIOR = (2.0, 3.0)
 
 
-def stale_readings(same: Bools, link: Ints, heard_in: Ints, tally: Floats) -> Bools:
-    """Which readings are stale.
+class Lists:
+    """Neighbor lists, compared with what their links read before.
 
-    `same`: the reading equals its link's last. `heard_in` numbers the list that holds it. `tally` has a row
-    per link, (repeats, polls), counted in the polls that are known to be fresh; it is updated in place.
+    `same`: the reading equals its link's last. `heard_in` numbers the list that holds it, and `poll` its time.
     """
-    changes = np.bincount(heard_in, ~same)
-    # Another link's change shows a list to be fresh, whatever this link did.
-    fresh = changes[heard_in] + same > 1
-    tally[:, 0] += np.bincount(link, fresh & same, len(tally))
-    tally[:, 1] += np.bincount(link, fresh, len(tally))
-    stale = np.zeros(len(same), bool)
-    suspects = np.flatnonzero((changes == 0)[heard_in])
-    repeats, polls = tally[link[suspects]].T
-    log_chance = np.bincount(heard_in[suspects], np.log((repeats + _PRIOR[0]) / (polls + _PRIOR[1])))
-    stale[suspects] = log_chance[heard_in[suspects]] < np.log(_CHANCE)
-    return stale
 
+    def __init__(self, same: Bools, heard_in: Ints, poll: Ints | None = None) -> None:
+        changes = np.bincount(heard_in, ~same)[heard_in]
+        #: Another link's change shows the list to be fresh, whatever this link did.
+        self.proven_fresh: Bools = changes + same > 1
+        #: The readings, by index, whose whole list repeats.
+        self.suspects: Ints = np.flatnonzero(changes == 0)
+        # Where a whole poll repeats, its lists are one piece of evidence, however short each is.
+        if poll is None:
+            self._group = heard_in[self.suspects] * (not same.all())
+        else:
+            frozen = (np.bincount(poll, ~same) == 0)[poll[self.suspects]]
+            self._group = np.where(frozen, 2 * poll[self.suspects], 2 * heard_in[self.suspects] + 1)
 
-def list_numbers(listener: Ints, time_s: Floats) -> Ints:
-    """A small number for each (listener, time), of readings in time order. Without a time, each is alone."""
-    if not len(time_s):
-        return np.zeros(0, np.intp)
-    moment = np.concatenate([[0], np.cumsum(time_s[1:] != time_s[:-1])])
-    number = moment * (int(listener.max()) + 1) + listener
-    return number if number.max() < 4 * len(number) else np.unique(number, return_inverse=True)[1]
+    def stale(self, repeats: Floats, polls: Floats) -> Ints:
+        """The suspects that are stale, given how often each one's link repeated in polls proven fresh."""
+        log_chance = np.bincount(self._group, np.log((repeats + _PRIOR[0]) / (polls + _PRIOR[1])))
+        return self.suspects[log_chance[self._group] < np.log(_CHANCE)]
 
 
 def listeners(links: tuple[Link, ...]) -> Ints:

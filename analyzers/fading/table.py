@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.fading.estimators import estimate_shapes
+from analyzers.fading.estimators import Stretches, estimate_shapes
 from analyzers.fading.level import find_changes, without_trend
 from analyzers.fading.moments import Moments, moment_k, moment_m
+from analyzers.fading.pooling import pool
 from analyzers.fading.series import Block, Series
 from analyzers.readings import Link
 
@@ -66,48 +67,47 @@ def published(block: Block, moments: Moments) -> Columns:
     }
 
 
-def measure(series: Series, keep: list[tuple[Ints, Block]] | None = None) -> Columns:
+def measure(series: Series, keep: list[Stretches] | None = None) -> Columns:
     """Every column of a FadingTable. `keep` is given the samples that `k` and `m` were taken from."""
     columns = blank_columns(len(series.count))
-    whole_db = series.level_db.dtype.kind == "i"
-    for rows, block, moments, on_grid in _steady_blocks(series, columns, whole_db):
-        fill(columns, rows, estimate_shapes(block, moments, columns["step_db"][rows], on_grid))
-        columns["used"][rows] = block.count
+    owners, parts = [], []
+    for stretches in _steady_stretches(series, columns):
+        owners.append(stretches.owner)
+        parts.append(estimate_shapes(stretches))
         if keep is not None:
-            keep.append((rows, block))
+            keep.append(stretches)
+    if parts:
+        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        fill(columns, *pool(np.concatenate(owners), joined))
     return columns
 
 
-def _steady_blocks(
-    series: Series, columns: Columns, whole_db: bool
-) -> Iterator[tuple[Ints, Block, Moments, bool]]:
+def _steady_stretches(series: Series, columns: Columns) -> Iterator[Stretches]:
     """Yields what is steady in each series, and fills in the columns that describe the whole of it."""
-    owner = np.arange(len(series.count))
+    owners = np.arange(len(series.count))
     for attempt in range(_ROUNDS + 1):
-        first, count = np.zeros_like(series.count), np.zeros_like(series.count)
+        pieces = [np.zeros((0, 3), int)]
         for index, block in series.blocks():
-            rows, moments = owner[index], Moments.of(block)
+            owner, moments = owners[index], Moments.of(block)
             if attempt == 0:
-                fill(
-                    columns,
-                    rows,
-                    {**published(block, moments), "step_db": 1 if whole_db else block.step_db()},
-                )
-            changes = find_changes(block, columns["step_db"][rows])
-            steps, slides = changes.count < block.count, changes.degree > 0
-            columns["steady"][rows[steps | slides]] = False
-            if attempt < _ROUNDS:
-                first[index], count[index] = changes.first, changes.count * steps
-            else:
-                steps[:] = False
-            flat = ~steps & ~slides & (block.count >= MIN_SAMPLES)
-            if flat.all():
-                yield rows, block, moments, True
-            elif flat.any():
-                part = block.take(flat)
-                yield rows[flat], part, Moments.of(part), True
-            if slides.any():
-                part = without_trend(block.take(slides), changes.degree[slides])
-                yield rows[slides], part, Moments.of(part), False
-        again = np.flatnonzero(count >= MIN_SAMPLES)
-        series, owner = series.part(again, first[again], count[again]), owner[again]
+                step_db = 1 if series.level_db.dtype.kind == "i" else block.step_db()
+                fill(columns, owner, {**published(block, moments), "step_db": step_db})
+            whole = Stretches(owner, block, moments, columns["step_db"][owner])
+            if attempt == _ROUNDS:
+                yield whole
+                continue
+            changes = find_changes(block, whole.step_db)
+            row, first, count = changes.stretches.T
+            pieces.append(np.column_stack([index[row], first, count])[count >= MIN_SAMPLES])
+            slides = changes.degree > 0
+            flat = ~slides
+            flat[row] = False
+            columns["steady"][owner[~flat]] = False
+            enough = block.count >= MIN_SAMPLES
+            if (flat := flat & enough).any():
+                yield whole if flat.all() else whole.take(flat)
+            if (slides := slides & enough).any():
+                level = without_trend(block.take(slides), changes.degree[slides])
+                yield Stretches(owner[slides], level, Moments.of(level), whole.step_db[slides], on_grid=False)
+        index, first, count = np.concatenate(pieces).T
+        series, owners = series.part(index, first, count), owners[index]

@@ -1,0 +1,138 @@
+"""Rayleigh, Rice and Nakagami side by side: over all samples, and in the tail that sets the margin."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.fading.coarse import COARSE_VARIANCE
+from analyzers.fading.curves import nakagami_curve, rice_curve
+from analyzers.fading.distributions import Nakagami, Rice
+from analyzers.fading.estimators import Stretches
+from analyzers.fading.links import measure_links
+from analyzers.fading.moments import NEPER_PER_DB
+from analyzers.fading.table import FadingTable
+from analyzers.readings import Readings
+
+DISTRIBUTIONS = ("rayleigh", "rice", "nakagami")
+_PARAMETERS = np.array([0, 1, 1])
+_TAIL_SHARE = 0.1
+_FEWEST_IN_TAIL = 5
+_CHECKED_SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9])
+#: A poor fit misses the measured CDF by this, and by Kolmogorov's 1% point on top.
+_TOLERATED_GAP = 0.03
+_KOLMOGOROV = 1.63
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FadingComparison:
+    """Each matrix has a row per link of `table` and a column per name in `DISTRIBUTIONS`."""
+
+    table: FadingTable
+    weight: Floats  #: Schwarz (BIC) weights. A row sums to 1, or is NaN where there is no K.
+    tail_weight: Floats  #: The same from the weakest tenth, or NaN where that has too few samples.
+    poor_fit: Bools  #: Per link: all three are far from the measured distribution.
+    _stretches: list[Stretches] = field(repr=False)
+
+    def margin_db(self, outage: float) -> Floats:
+        """The fall from the mean power to the outage level, under each distribution."""
+        return self._columns(*(fading.margin_db(outage) for fading in self._fitted()))
+
+    def hysteresis_db(self, outage: float) -> Floats:
+        """The fall from the median to the outage level, under each distribution."""
+        return self._columns(*(fading.hysteresis_db(outage) for fading in self._fitted()))
+
+    def levels_db(self, link: int) -> Floats:
+        """The samples behind one link's K, in dB above the mean power of their own steady stretch."""
+        parts = [
+            each.block.deviation_db[row, : each.block.count[row]] - _gain_db(each)[row]
+            for each in self._stretches
+            for row in np.flatnonzero(each.owner == link)
+        ]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def _fitted(self) -> tuple[Rice, Rice, Nakagami]:
+        return Rice(0.0), Rice(self.table.k), Nakagami(self.table.m)
+
+    def _columns(self, rayleigh: Floats, rice: Floats, nakagami: Floats) -> Floats:
+        return np.column_stack([np.where(np.isnan(rice), np.nan, rayleigh), rice, nakagami])
+
+
+def compare_fading(readings: Readings) -> FadingComparison:
+    """`link_fading`, and how well each distribution fits each link."""
+    kept: list[Stretches] = []
+    table = measure_links(readings, kept)
+    size = len(table)
+    whole, tail, gap = np.zeros((3, size, len(DISTRIBUTIONS)))
+    pieces, in_tail = np.zeros((2, size))
+    for stretches in kept:
+        for total, part in zip((whole, tail, gap, in_tail, pieces), (*_evidence(stretches), 1), strict=True):
+            np.add.at(total, stretches.owner, part)
+    # Correlated samples repeat their evidence, and each stretch had its own parameter.
+    worth = np.where(np.isnan(table.k), np.nan, table.independent / np.maximum(table.used, 1))
+    per_piece = table.independent / np.maximum(pieces, 1)
+    penalty = np.outer(pieces * np.log(per_piece), _PARAMETERS) / 2
+    tail_worth = np.where(in_tail >= _FEWEST_IN_TAIL, worth, np.nan)
+    return FadingComparison(
+        table=table,
+        weight=special.softmax(whole * worth[:, None] - penalty, axis=1),
+        tail_weight=special.softmax(tail * tail_worth[:, None] - penalty, axis=1),
+        poor_fit=gap.min(axis=1) > (_TOLERATED_GAP + _KOLMOGOROV / np.sqrt(per_piece)) * table.used,
+        _stretches=kept,
+    )
+
+
+def _gain_db(stretches: Stretches) -> Floats:
+    """How far the mean power lies above the mean in dB."""
+    return stretches.moments.mean_dbm - stretches.block.centre_db
+
+
+def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Ints]:
+    """Per stretch and distribution: the log likelihood, that of the tail with the rest censored, and the
+    widest gap between the fitted and measured CDFs, in samples. Then the samples in each stretch's tail.
+
+    The parameters are fitted to the readings as they are, rounding and all, so that no side is handicapped.
+    """
+    block, moments = stretches.block, stretches.moments
+    inside, count, half_step_db = block.inside(), block.count[:, None], stretches.step_db[:, None] / 2
+    level_db = block.deviation_db - _gain_db(stretches)[:, None]
+    log_power = level_db * (2 * NEPER_PER_DB)
+    power = np.exp(log_power)
+    k = rice_curve().shape_at(np.maximum(moments.envelope_spread, 1e-9))[:, None]
+    m = nakagami_curve().shape_at(np.maximum(moments.log_spread, 1e-9))[:, None]
+    fitted = Rice(0.0), Rice(k), Nakagami(m)
+    densities = (-power, _rice_log_density(power, k), _nakagami_log_density(power, log_power, m))
+    whole = np.column_stack([np.sum(density, axis=1, where=inside) for density in densities])
+
+    ranked_db = np.sort(np.where(inside, level_db, np.inf), axis=1)
+    border_db = np.take_along_axis(ranked_db, (count * _TAIL_SHARE).astype(int) - 1, 1) + half_step_db
+    weak = inside & (level_db <= border_db)
+    in_tail = weak.sum(axis=1)
+    above = np.hstack([1 - fading.cdf(border_db) for fading in fitted])
+    tail = np.column_stack([np.sum(density, axis=1, where=weak) for density in densities])
+    tail += (count - in_tail[:, None]) * np.log(np.maximum(above, 1e-300))
+
+    rank = (count * _CHECKED_SHARES).astype(int)
+    at_db = np.take_along_axis(ranked_db, rank, 1)
+    misses = [
+        np.maximum(
+            count * each.cdf(at_db - half_step_db) - rank, rank + 1 - count * each.cdf(at_db + half_step_db)
+        )
+        for each in fitted
+    ]
+    gap = np.max(misses, axis=2).T
+
+    # A link that takes two or three values cannot tell Rice from Nakagami, and has no tail to speak of.
+    coarse = block.variance_db2() < np.maximum(COARSE_VARIANCE * stretches.step_db**2, 1e-12)
+    whole[coarse, 2], tail[coarse], gap[coarse], in_tail[coarse] = whole[coarse, 1], 0, 0, 0
+    return whole, tail, gap, in_tail
+
+
+def _rice_log_density(power: Floats, k: Floats) -> Floats:
+    scattered = np.sqrt((k + 1) * power)
+    return np.log((k + 1) * special.i0e(2 * np.sqrt(k) * scattered)) - (scattered - np.sqrt(k)) ** 2
+
+
+def _nakagami_log_density(power: Floats, log_power: Floats, m: Floats) -> Floats:
+    return m * np.log(m) - special.gammaln(m) + (m - 1) * log_power - m * power
