@@ -1,6 +1,7 @@
 """A building: floors with AP places and walls. Lengths are metres; x runs right and y runs up."""
 
 from dataclasses import dataclass
+from typing import Any
 
 Point = tuple[float, float]
 
@@ -37,3 +38,28 @@ class Floor:
 @dataclass(frozen=True)
 class Site:
     floors: tuple[Floor, ...]
+
+
+def site_mapping(site: Site) -> dict[str, Any]:
+    """The site under the keys of a site file. What is not known is left out."""
+    return {"floors": [_floor_mapping(floor) for floor in site.floors]}
+
+
+def _floor_mapping(floor: Floor) -> dict[str, Any]:
+    aps = [
+        _known(name=ap.name, x=ap.x, y=ap.y, height_m=ap.height_m, mac=ap.mac, gain_dbi=ap.gain_dbi)
+        for ap in floor.aps
+    ]
+    walls = [
+        {"from": list(wall.start), "to": list(wall.end)}
+        | _known(material=wall.material, loss_db=wall.loss_db, height_m=wall.height_m)
+        for wall in floor.walls
+    ]
+    head = _known(
+        name=floor.name, elevation_m=floor.elevation_m, ceiling_m=floor.ceiling_m, image=floor.image
+    )
+    return head | {"aps": aps, "walls": walls}
+
+
+def _known(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}

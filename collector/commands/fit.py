@@ -1,0 +1,167 @@
+"""`rfdrift fit`: path-loss models from readings."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from collector.commands.inputs import load_readings, reader_options
+from collector.commands.options import FILE, Number, json_option, plot_option, site_option
+from collector.commands.output import number, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from analyzers.readings import Readings
+    from analyzers.site import Layout
+    from collector.files.tables import ReadOptions
+
+_NAMES_SHOWN = 5
+_CANDIDATE_HEADERS = ("", "Model", ">N", ">95% interval", ">C", ">Sigma, dB", ">R2", ">AIC", ">Weight")
+
+
+@click.command()
+@click.argument("paths", metavar="LINKS...", nargs=-1, required=True, type=FILE)
+@site_option
+@click.option(
+    "--estimator",
+    type=click.Choice(("ml", "ols"), case_sensitive=False),
+    default="ml",
+    show_default=True,
+    help="ml allows for links too weak to be heard; ols is the published least squares.",
+)
+@click.option("--tx-power", type=Number(-50, 60), metavar="DBM", help="The power of every sender.")
+@click.option("--gain", type=Number(-50, 50), metavar="DBI", help="The gain of each antenna.")
+@click.option("--freq", type=Number(100, 100_000), metavar="MHZ", help="The frequency of the readings.")
+@plot_option
+@json_option
+@reader_options
+def command(
+    paths: tuple[Path, ...],
+    site_path: Path | None,
+    estimator: Literal["ml", "ols"],
+    tx_power: float | None,
+    gain: float | None,
+    freq: float | None,
+    plot: Path | None,
+    as_json: bool,
+    reading: "ReadOptions",
+) -> None:
+    """Fit path-loss models to readings.
+
+    LINKS are link tables or saved controller output. Distances come from --site, or from a distance_m
+    column. --tx-power, --gain and --freq replace what the files say.
+
+    \b
+    Example:
+      rfdrift fit links.csv --site site.yaml --plot loss.png
+      rfdrift fit survey.csv --estimator ols --tx-power 20 --freq 2437
+    """
+    from analyzers.pathloss import FitOptions, fit_path_loss
+    from analyzers.site import Layout
+    from collector.files.sites import read_site
+    from collector.files.tables import ReadOptions
+    from collector.shapes.fits import fits_json
+
+    layout = Layout(read_site(site_path, ReadOptions(warn=warn))) if site_path else None
+    readings = load_readings(paths, reading)
+    _check_geometry(readings, layout, ", ".join(map(str, paths)), site_path)
+    _check_freq(readings, freq)
+    options = FitOptions(estimator=estimator, tx_power_dbm=tx_power, gain_dbi=gain, freq_mhz=freq)
+    outcomes = fit_path_loss(readings, layout, options)
+    if plot is not None:
+        from collector.web.figures.loss import MOST_FITS, draw_fits
+
+        fits = fits_json(outcomes, points=True)["fits"]
+        draw_fits(plot, fits)
+        if len(fits) > MOST_FITS:
+            warn(
+                f"only the first {MOST_FITS} fits were drawn; `rfdrift site --floor` cuts a site to one floor"
+            )
+    (print_json if as_json else print_fits)(fits_json(outcomes))
+
+
+def _check_geometry(
+    readings: "Readings", layout: "Layout | None", files: str, site_path: Path | None
+) -> None:
+    from collector.errors import InputError
+
+    surveyed = readings.distance_m > 0
+    if layout is None:
+        if not surveyed.any():
+            raise InputError(f"{files}: a fit needs distances; give --site, or add a distance_m column")
+        if not surveyed.all():
+            warn(f"readings left out for want of a distance above 0: {int((~surveyed).sum())}")
+        return
+    names = {ap: readings.name(ap) for link in readings.links for ap in link[:2]}
+    absent = [
+        f"{name} (is it {near[0]}?)" if near else name for name, near in layout.unmatched(names).items()
+    ]
+    unplaced = [name or "(no name)" for ap, name in names.items() if layout.find(ap, name) is None]
+    if len(unplaced) == len(names) and not surveyed.any():
+        raise InputError(
+            f"{site_path}: none of its APs is in {files}. The site has {_some(absent) or 'no APs'}, and the "
+            f"readings have {_some(unplaced)}. Use the same names, or give each AP its mac"
+        )
+    if absent:
+        warn(f"APs of the site with no readings: {_some(absent)}")
+    if unplaced:
+        warn(f"APs with no place in the site: {_some(unplaced)}")
+
+
+def _check_freq(readings: "Readings", freq_mhz: float | None) -> None:
+    from analyzers.channels import band_of_freq
+
+    if freq_mhz is not None and not {link.band for link in readings.links} & {"", band_of_freq(freq_mhz)}:
+        warn(f"--freq {freq_mhz:g} is in none of the readings' bands, so it was not used")
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def print_fits(document: Mapping[str, Any]) -> None:
+    """Prints what `fits_json` gave. Only `fits` need be there."""
+    from collector.shapes.fit_words import fit_remarks, fit_title
+
+    for fit in document["fits"]:
+        low_m, high_m = fit["range_m"]
+        unheard = f", and {fit['unheard']} too weak to hear" if fit["unheard"] else ""
+        print_table(
+            _CANDIDATE_HEADERS,
+            [_candidate_row(candidate, fit["model"]) for candidate in fit["candidates"]],
+            f"{fit_title(fit)}: {fit['links']} links of {low_m:.1f} to {high_m:.1f} m{unheard}",
+        )
+        for remark in fit_remarks(fit):
+            say(f"  {remark}")
+        say()
+    for slab in document.get("floor_loss", ()):
+        band = f" at {slab['band']} GHz" if slab["band"] else ""
+        say(
+            f"Between floors {' and '.join(slab['floors'])}{band}: {slab['loss_db']:.1f} dB "
+            f"({_span(slab['loss_ci'])}), from {slab['links']} links"
+        )
+    for group in document.get("skipped", ()):
+        say(f"{fit_title(group)}: no fit; {group['reason']}")
+    if document["fits"]:
+        say("Loss in dB = 20 log10(MHz) + N log10(metres) + C. N is 20 in free space. * marks the least AIC.")
+    elif not document.get("skipped"):
+        say("No fit: no link joins two placed APs on one floor.")
+
+
+def _candidate_row(candidate: Mapping[str, Any], chosen: str) -> tuple[str, ...]:
+    return (
+        "*" if candidate["model"] == chosen else "",
+        candidate["model"],
+        ", ".join(number(slope, 3) for slope in candidate["n"]),
+        _span(candidate["n_ci"]),
+        number(candidate["c"], 3),
+        number(candidate["sigma_db"]),
+        number(candidate["r2"], 4),
+        number(candidate["aic"], 2),
+        f"{candidate['weight']:.0%}",
+    )
+
+
+def _span(bounds: list[float | None]) -> str:
+    return " to ".join(map(number, bounds))

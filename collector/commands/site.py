@@ -1,0 +1,97 @@
+"""`rfdrift site`: summarise, convert or draw a floor plan."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from collector.commands.options import FILE, json_option, plot_option
+from collector.commands.output import number, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from analyzers.site import Layout
+
+#: Past this, a floor's pairs are too many to be worth counting for a summary.
+_MOST_APS_COUNTED = 1000
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.option("-o", "--output", type=FILE, metavar="SITE.yaml", help="Write it as a site YAML.")
+@click.option("--floor", "floor_name", metavar="NAME", help="Keep only this floor.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@plot_option
+@json_option
+def command(
+    path: Path,
+    output: Path | None,
+    floor_name: str | None,
+    sheet: str | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Summarise, convert or draw a floor plan.
+
+    FILE is a site YAML, an Ekahau .esx, an OpenIntent .zip, or a table of name, x and y.
+
+    \b
+    Example:
+      rfdrift site office.esx -o site.yaml --plot floors.png
+    """
+    from analyzers.site import Layout, Site
+    from collector.errors import InputError
+    from collector.files.sites import read_site, site_yaml
+    from collector.files.tables import ReadOptions
+    from collector.shapes.site import site_json
+
+    site = read_site(path, ReadOptions(warn=warn, sheet=sheet))
+    if floor_name is not None:
+        names = ", ".join(floor.name for floor in site.floors)
+        site = Site(tuple(floor for floor in site.floors if floor.name.casefold() == floor_name.casefold()))
+        if not site.floors:
+            raise InputError(f"{path}: no floor is named {floor_name}; it has {names}")
+    if output is not None:
+        if output.suffix.lower() not in (".yaml", ".yml") or not output.parent.is_dir():
+            raise InputError(f"{output}: give -o a name that ends in .yaml, in a folder that exists")
+        if output.exists() and output.samefile(path):
+            raise InputError(f"{output}: that is the file being read; give -o another name")
+        output.write_text(site_yaml(site), encoding="utf-8")
+    layout = Layout(site)
+    if plot is not None:
+        from collector.web.figures.floors import MOST_FLOORS, draw_floors
+
+        draw_floors(plot, layout)
+        if len(site.floors) > MOST_FLOORS:
+            warn(f"only the first {MOST_FLOORS} floors were drawn; choose another with --floor")
+    if as_json:
+        print_json(site_json(site))
+        return
+    _summarise(layout)
+    if output is not None:
+        say()
+        say(f"Wrote {output}")
+
+
+def _summarise(layout: "Layout") -> None:
+    from collections import Counter
+
+    import numpy as np
+
+    rows = []
+    for index, floor in enumerate(layout.site.floors):
+        points = [(ap.x, ap.y) for ap in floor.aps] + [end for w in floor.walls for end in (w.start, w.end)]
+        size = "{:.1f} x {:.1f}".format(*np.ptp(points, axis=0)) if points else None
+        members = np.flatnonzero(layout.floor == index)
+        pairs: tuple[int | None, ...] = (None, None)
+        if len(members) <= _MOST_APS_COUNTED:
+            los = layout.los(*members[np.array(np.triu_indices(len(members), 1))])
+            pairs = (int(los.sum()), int((~los).sum()))
+        rows.append((floor.name, len(floor.aps), len(floor.walls), size, number(floor.elevation_m), *pairs))
+    print_table(("Floor", ">APs", ">Walls", ">Size, m", ">Elevation, m", ">LOS pairs", ">NLOS pairs"), rows)
+    kinds = Counter((wall.material, wall.loss_db) for floor in layout.site.floors for wall in floor.walls)
+    if kinds:
+        say()
+        print_table(
+            ("Material", ">Walls", ">Stated loss, dB"),
+            [(material, count, number(loss_db)) for (material, loss_db), count in kinds.most_common(30)],
+        )
