@@ -4,7 +4,7 @@ MACs are lower case with colons. An AP is known by its base radio MAC. None mean
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from analyzers.readings import ApInfo, Link, Readings
 
@@ -29,6 +29,8 @@ class Radio(NamedTuple):
     clients: int | None = None
     width_mhz: int | None = None
     up: bool | None = None
+    client_median_dbm: int | None = None  #: Over the `clients_measured` that have a reading.
+    clients_measured: int | None = None
 
 
 class Neighbor(NamedTuple):
@@ -75,20 +77,32 @@ class Snapshot:
     partial: bool = False  #: Something was not read, so what is missing may exist.
     cut_lists: frozenset[tuple[str, int]] = frozenset()  #: Listeners (MAC, slot) whose list was read in part.
     cost: PollCost = PollCost()
+    #: Senders that this controller does not list, as another controller or an earlier poll knew them.
+    foreign_aps: tuple[Ap, ...] = ()
+    foreign_radios: tuple[Radio, ...] = ()
+
+    def names(self) -> dict[str, str]:
+        """AP names by MAC."""
+        return {ap.mac: ap.name for ap in (*self.foreign_aps, *self.aps)}
+
+    def top_power_dbm(self) -> dict[tuple[str, int | None], int]:
+        """The power of each radio's neighbor messages, by MAC and slot."""
+        radios = (*self.foreign_radios, *self.radios)
+        return {(r.ap_mac, r.slot): r.max_power_dbm for r in radios if r.max_power_dbm is not None}
 
     def readings(self) -> Readings:
         """The neighbor rows in the analyzers' form."""
-        power_dbm = {(r.ap_mac, r.slot): r.max_power_dbm for r in self.radios if r.max_power_dbm is not None}
+        power_dbm = self.top_power_dbm()
         rows = self.links
         return Readings.of(
             [Link(n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in rows],
             range(len(rows)),
             [n.rssi_dbm for n in rows],
-            aps={ap.mac: ApInfo(ap.name, ap.model or "") for ap in self.aps},
+            aps={ap.mac: ApInfo(ap.name, ap.model or "") for ap in (*self.foreign_aps, *self.aps)},
             time_s=self.time_s,
             channel=[n.channel or 0 for n in rows],
             tx_channel=[n.tx_channel or 0 for n in rows],
-            tx_power_dbm=[power_dbm.get((n.tx_mac, _slot(n.tx_slot)), float("nan")) for n in rows],
+            tx_power_dbm=[power_dbm.get((n.tx_mac, n.tx_slot), float("nan")) for n in rows],
             partial=[(n.rx_mac, n.rx_slot) in self.cut_lists for n in rows] if self.cut_lists else False,
         )
 
@@ -102,6 +116,6 @@ def base_mac(mac: str) -> str:
     return mac[:-1] + "0"
 
 
-def is_rssi(value: object) -> bool:
+def is_rssi(value: object) -> TypeGuard[int]:
     """Whether a controller's number is a real reading: -128 and 0 stand for none."""
     return isinstance(value, int) and -126 <= value <= -1

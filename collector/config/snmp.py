@@ -27,12 +27,14 @@ class SnmpSettings(Section):
     port: Port = 161
     community: Secret | None = None
     user: str | None = None
-    auth_protocol: Annotated[Literal["md5", "sha"], BeforeValidator(_protocol)] = "sha"
+    auth_protocol: Annotated[
+        Literal["md5", "sha", "sha224", "sha256", "sha384", "sha512"], BeforeValidator(_protocol)
+    ] = "sha"
     auth_password: Secret | None = None
     priv_protocol: Annotated[Literal["des", "aes"], BeforeValidator(_protocol)] = "aes"
     priv_password: Secret | None = None
     engine: Annotated[Literal["auto", "gufo", "pysnmp"], BeforeValidator(lower_case)] = "auto"
-    max_requests_per_s: float = Field(default=100, ge=0)
+    max_requests_per_s: float = Field(default=200, ge=0)
     timeout: Duration = 2.0
     poll_budget: Duration = 150.0
 

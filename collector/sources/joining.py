@@ -1,5 +1,6 @@
 """Joins a controller's separate tables into a consistent Snapshot. Every source ends with this step."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ def joined(raw: Snapshot) -> Snapshot:
 
     Rows that stand twice are kept once, the first winning. Joining twice changes nothing.
     """
-    aps = tuple({ap.mac: ap for ap in reversed(raw.aps)}.values())[::-1]
+    aps = _named_apart(tuple({ap.mac: ap for ap in reversed(raw.aps)}.values())[::-1])
     radios = {(radio.ap_mac, radio.slot): radio for radio in reversed(raw.radios)}
     links = _links(raw.links, aps, radios)
     warnings = list(raw.warnings)
@@ -33,10 +34,21 @@ def joined(raw: Snapshot) -> Snapshot:
     )
 
 
+def _named_apart(aps: tuple[Ap, ...]) -> tuple[Ap, ...]:
+    """Series and alerts go by name, so APs that share one get their MAC added to it."""
+    uses = Counter(ap.name.casefold() for ap in aps)
+    return tuple(
+        ap._replace(name=f"{ap.name} ({ap.mac})") if uses[ap.name.casefold()] > 1 else ap for ap in aps
+    )
+
+
 def _links(
     rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio]
 ) -> tuple[Neighbor, ...]:
     known = {ap.mac for ap in aps}
+    only_slot: dict[tuple[str, str | None], int | None] = {}
+    for radio in radios.values():
+        only_slot[radio.ap_mac, radio.band] = None if (radio.ap_mac, radio.band) in only_slot else radio.slot
     links: dict[tuple[str, int, str, int | None], Neighbor] = {}
     for rx_mac, rx_slot, tx_mac, tx_slot, rssi_dbm, tx_channel, band, channel in rows:
         if not is_rssi(rssi_dbm):
@@ -48,6 +60,8 @@ def _links(
         if band is None:
             sender = None if tx_slot is None else radios.get((tx_mac, tx_slot))
             band = (sender.band if sender else None) or band_of_channel(tx_channel or 0)
+        if tx_slot is None:
+            tx_slot = only_slot.get((tx_mac, band))
         links.setdefault(
             (rx_mac, rx_slot, tx_mac, tx_slot),
             Neighbor(rx_mac, rx_slot, tx_mac, tx_slot, rssi_dbm, tx_channel, band, channel),
