@@ -19,6 +19,7 @@ class InfluxSettings(Section):
     token: Secret | None = None  #: 2.x and 3
     ca_file: FilePath | None = None
     timeout: Duration = 20.0
+    max_backlog: Duration = 60 * 86400.0  #: What InfluxDB has not taken outlives `retention`, up to this age.
 
     @field_validator("url")
     @classmethod

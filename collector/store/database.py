@@ -74,6 +74,18 @@ class Database:
         with self.transaction() as connection:
             connection.execute("INSERT OR REPLACE INTO kept VALUES (?, ?)", (key, value))
 
+    def check(self) -> None:
+        """Read the whole file, and raise DamagedStoreError if its structure is broken."""
+        if self.query("PRAGMA quick_check(1)") != [("ok",)]:
+            raise DamagedStoreError(f"{self.path}: the store is damaged (SQLite's check fails)")
+
+    def shrink(self) -> None:
+        """Give space back to the disk when much is free. A little is kept, since new polls will use it."""
+        ((free, pages),) = self.query("SELECT * FROM pragma_freelist_count, pragma_page_count")
+        if free > pages / 4:
+            with self._writer, self._connection() as connection:
+                connection.executescript("PRAGMA incremental_vacuum(10000)")
+
     def close(self) -> None:
         while self._idle:
             self._idle.pop().close()
@@ -123,7 +135,8 @@ class Database:
         if tables and application != _APPLICATION_ID:
             raise InputError(f"{self.path}: this is another program's database; choose another state_dir")
         if version == 0:
-            self.query("PRAGMA journal_mode = WAL")
+            with self._connection() as connection:
+                connection.executescript("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL")
         schema = resources.files("collector.store") / "schema"
         for step in range(version, FORMAT_VERSION):
             script = "".join((schema / name).read_text(encoding="utf-8") for name in _MIGRATIONS[step])

@@ -1,0 +1,173 @@
+"""The analyze job. Drift and K each read only the polls that are new to them, so history costs nothing."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from analyzers.arrays import Bools
+from analyzers.drift import Alert, Detector
+from analyzers.fading import RollingFading
+from analyzers.pathloss import fit_path_loss
+from analyzers.readings import Link, Readings
+from collector.config.settings import Settings
+from collector.shapes.fits import fits_json
+from collector.store.findings import FigureKind, LinkFigures
+from collector.store.influx.series import K_FIELDS
+from collector.store.store import Store
+from collector.workers.batches import batches, client_levels
+from collector.workers.cursors import ANALYZED_POLLS
+from collector.workers.intake import Intake, log_alert
+from collector.workers.poll import USUAL_REFRESH_S
+from collector.workers.scheduler import Job
+from collector.workers.scope import Scope
+from collector.workers.survey import Survey
+
+_LEVEL_FIELDS = ("baseline_dbm", "level_dbm", "change_db", "learning", "last_s")
+_POLLS_PER_COMMIT = 2000
+_LINK_KEPT_S = 86400.0  # Unheard for longer, a link loses its K window. Clients come and go sooner.
+_CLIENT_KEPT_POLLS = 10
+
+
+class Analyst:
+    def __init__(
+        self, store: Store, intake: Intake, settings: Settings, survey: Survey, *, shared: bool
+    ) -> None:
+        """`shared`: the polls come from InfluxDB, and some are other analyzers' to report on."""
+        self._store = store
+        self._intake = intake
+        self._settings = settings
+        self._survey = survey
+        self._shared = shared
+        self._detector: Detector | None = None
+        self._link_fading = RollingFading(settings.analysis.fading_window)
+        self._client_fading = RollingFading(settings.analysis.fading_window)
+        self._faded_to: int | None = None
+        self._fitted_to = 0
+
+    def __call__(self, job: Job) -> None:
+        last_id, until_s = self._intake.settled()
+        own = {controller.name for controller in self._settings.controllers} if self._shared else None
+        scope = Scope(own, self._intake.fleet, self._survey.layout)
+        steps: list[Callable[[], None]] = [
+            lambda: self._detect(job, scope, last_id, None if self._shared else until_s),
+            lambda: self._track_fading(job, scope, last_id),
+            lambda: self._fit(scope, last_id),
+        ]
+        failures = []
+        for step in steps:
+            try:
+                if job.advance():
+                    step()
+            except Exception as error:  # One analysis that fails must not cost the others.
+                failures.append(error)
+        if failures:
+            raise failures[0]
+
+    def _detect(self, job: Job, scope: Scope, last_id: int, until_s: float | None) -> None:
+        store = self._store
+        # Held only while it agrees with the store: after any failure it is loaded again.
+        detector, self._detector = self._detector, None
+        if detector is None:
+            detector = Detector(
+                self._settings.drift.settings(), self._survey.layout, store.findings.detector_state()
+            )
+        cursor = store.db.get(ANALYZED_POLLS, 0)
+        while True:
+            ids = [n for n in store.polls.after(cursor, _POLLS_PER_COMMIT) if n <= last_id]
+            cursor = ids[-1] if ids else cursor
+            caught_up = len(ids) < _POLLS_PER_COMMIT
+            alerts: list[Alert] = []
+            for batch in batches(store.polls.read(ids)):
+                if not job.advance():
+                    return
+                alerts += detector.update(
+                    Readings.join([poll.readings() for poll in batch]), client_levels(batch)
+                )
+            if caught_up and until_s is not None:
+                alerts += detector.update(Readings.join([]), until_s=until_s)
+            self._commit(detector, alerts, scope, cursor)
+            if caught_up:
+                break
+        self._detector = detector
+        levels = detector.link_levels()
+        self._save("levels", time.time(), levels, _LEVEL_FIELDS, np.ones(len(levels.links), bool), scope)
+
+    def _commit(self, detector: Detector, alerts: list[Alert], scope: Scope, cursor: int) -> None:
+        """Alerts, baselines and cursor change together, so a crash neither loses nor repeats an alert."""
+        log, now_s, news = self._store.alerts, time.time(), []
+        with self._store.db.transaction():
+            alerts += [
+                alert for alert_id in log.take_accepted() for alert in detector.accept(alert_id, now_s)
+            ]
+            for alert in alerts:
+                before = log.get(alert.id)
+                if before or scope.has_alert(alert):
+                    log.record([alert], now_s)
+                    news += [alert] if before is None or before.state != alert.state else []
+            self._store.findings.save_detector(detector.state())
+            self._store.db.put(ANALYZED_POLLS, cursor)
+        for alert in news:
+            log_alert(alert)
+
+    def _track_fading(self, job: Job, scope: Scope, last_id: int) -> None:
+        polls = self._store.polls
+        ids = self._window_ids(last_id) if self._faded_to is None else polls.after(self._faded_to, -1)
+        newest_s, interval_s = 0.0, 0.0
+        for batch in batches(polls.read([n for n in ids if n <= last_id])):
+            if not job.advance():
+                return
+            self._link_fading.add(Readings.join([poll.readings() for poll in batch]))
+            self._client_fading.add(Readings.join([poll.client_readings() for poll in batch]))
+            newest_s = batch[-1].record.time_s
+            interval_s = max(USUAL_REFRESH_S, interval_s, *(poll.record.interval_s for poll in batch))
+            self._link_fading.forget(newest_s - max(_LINK_KEPT_S, _CLIENT_KEPT_POLLS * interval_s))
+            self._client_fading.forget(newest_s - _CLIENT_KEPT_POLLS * interval_s)
+        self._faded_to = last_id
+        trackers: dict[FigureKind, RollingFading] = {
+            "fading": self._link_fading,
+            "client_fading": self._client_fading,
+        }
+        for kind, tracker in trackers.items() if newest_s else ():
+            table = tracker.estimates()
+            ours = np.array([scope.has_ap(link.rx) for link in table.links], bool)
+            self._save(kind, newest_s, table, K_FIELDS, ours, scope)
+
+    def _window_ids(self, last_id: int) -> list[int]:
+        """The polls that refill the K windows at a start: more, where fast polls are mostly repeats."""
+        polls, ids = self._store.polls, []
+        for name in polls.controllers():
+            for newest in polls.read(polls.newest(name)):
+                repeats = (newest.record.refresh_s or USUAL_REFRESH_S) / newest.record.interval_s
+                count = round(self._settings.analysis.fading_window * min(max(repeats, 1), 3))
+                ids += polls.newest(name, count, last_id)
+        return sorted(ids)
+
+    def _fit(self, scope: Scope, last_id: int) -> None:
+        polls, count = self._store.polls, self._settings.analysis.fit_polls
+        if self._survey.layout is None:
+            return
+        # Only controllers that are still being polled: a fit says how the building is now.
+        recent = [polls.newest(name, count, last_id) for name in polls.controllers()]
+        if max((ids[-1] for ids in recent if ids), default=0) <= self._fitted_to:
+            return
+        found = list(polls.read(sorted(n for ids in recent for n in ids)))
+        newest_s = max((poll.record.time_s for poll in found), default=0.0)
+        fresh = [p for p in found if newest_s - p.record.time_s <= 2 * count * max(p.record.interval_s, 60)]
+        readings = Readings.join([poll.readings() for poll in fresh])
+        outcomes = fit_path_loss(readings, self._survey.layout, self._survey.options)
+        ours = [outcome for outcome in outcomes if scope.has_floor(getattr(outcome, "floor", None))]
+        self._store.findings.add_fits(newest_s, fits_json(ours), fits_json(ours, points=True))
+        self._fitted_to = last_id
+
+    def _save(
+        self, kind: FigureKind, time_s: float, table: Any, fields: Sequence[str], rows: Bools, scope: Scope
+    ) -> None:
+        links: list[Link] = [link for link, wanted in zip(table.links, rows.tolist(), strict=True) if wanted]
+        columns = {name: getattr(table, name)[rows] for name in fields}
+        narrow = {
+            n: c.astype(np.float32) for n, c in columns.items() if c.dtype == float and not n.endswith("_s")
+        }
+        figures = LinkFigures(time_s, links, columns | narrow, scope.names, scope.controllers)
+        self._store.findings.add_figures(kind, figures)

@@ -1,0 +1,148 @@
+"""One running daemon: the jobs that a config and a role call for."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from typing import Literal, Self
+
+from collector.alerts.courier import Courier, couriers
+from collector.config.settings import Settings
+from collector.errors import InputError
+from collector.health import ChannelHealth, Health
+from collector.sources.combined import open_source
+from collector.store.store import claimed
+from collector.web.server import check_exposure, serving
+from collector.workers.intake import Intake
+from collector.workers.poll import FIRST_INTERVAL_S, Poller
+from collector.workers.prune import prune
+from collector.workers.scheduler import Job, Scheduler
+from collector.workers.survey import Survey
+
+Role = Literal["all", "collector", "analyzer"]
+STOP_WITHIN_S = 4.0
+_LONGEST_STEP_S = 300.0  # Between signs of progress, for a job with no budget of its own.
+
+
+class Plan:
+    """A config that has been checked as far as it can be without touching the state folder."""
+
+    def __init__(self, settings: Settings, role: Role) -> None:
+        if role != "all" and settings.influxdb is None:
+            raise InputError(f"--role {role} needs an influxdb section: collectors and analyzers meet there")
+        for controller in settings.controllers if role != "analyzer" else ():
+            if controller.host is None:
+                raise InputError(
+                    f"controller {controller.name}: to poll it, add host and an snmp or cli section"
+                )
+        check_exposure(settings)
+        self.settings = settings
+        self.role = role
+        self.survey = Survey(settings)
+
+
+class Daemon:
+    """Works while its `with` block lasts."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._settings = plan.settings
+        self._interrupts: list[Callable[[], None]] = []
+        self._resources = ExitStack()
+        self.health = Health(plan.role)
+        self.scheduler = Scheduler(self.health)
+        self.page_url: str | None = None
+        self.stopped_in_time = True
+
+    def __enter__(self) -> Self:
+        with ExitStack() as resources:
+            self._resources = resources
+            self.store = resources.enter_context(claimed(self._settings.state_dir))
+            self._add_jobs()
+            self.page_url = resources.enter_context(
+                serving(self._settings, self.store, self.health, self._plan.survey.layout)
+            )
+            self.scheduler.start()
+            self._resources = resources.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.scheduler.stop()
+        for interrupt in self._interrupts:
+            threading.Thread(target=interrupt, name="interrupt", daemon=True).start()
+        self.stopped_in_time = self.scheduler.wait(STOP_WITHIN_S)
+        if self.stopped_in_time:
+            self._resources.close()
+
+    def finish_stopping(self, timeout_s: float) -> bool:
+        """Wait longer for jobs in the middle of a slow request. The store stays ours until they end."""
+        if not self.stopped_in_time and self.scheduler.wait(timeout_s):
+            self.stopped_in_time = True
+            self._resources.close()
+        return self.stopped_in_time
+
+    def _add_jobs(self) -> None:
+        settings, role = self._settings, self._plan.role
+        names = [controller.name for controller in settings.controllers]
+        intake = Intake(self.store, self.health, names, alerting=role != "collector")
+        if role != "analyzer":
+            self._add_polling(intake)
+        if settings.influxdb is not None:
+            self._add_influx(intake, names)
+        if role != "collector":
+            self._add_analysis(intake)
+        period_s = min(60, settings.retention, settings.analysis.interval)
+        self.scheduler.add(
+            "prune", "", lambda _: prune(self.store, settings, self.health), period_s, _LONGEST_STEP_S
+        )
+
+    def _add_polling(self, intake: Intake) -> None:
+        clients = self._settings.clients
+        key = clients.hash_key.get_secret_value().encode() if clients.hash_key else self.store.client_key()
+        for controller in self._settings.controllers:
+            source = open_source(controller, self._settings.state_dir)
+            self._interrupts.append(source.close)
+            interval_s = controller.interval or FIRST_INTERVAL_S
+            longest_s = _LONGEST_STEP_S + (controller.snmp.poll_budget if controller.snmp else 0)
+            longest_s += (controller.cli.poll_budget or interval_s) if controller.cli else 0
+            poller = Poller(controller, source, intake, clients.identity, key)
+            self.scheduler.add("poll", controller.name, poller, interval_s, longest_s)
+
+    def _add_influx(self, intake: Intake, names: list[str]) -> None:
+        from collector.store.influx.client import Influx
+        from collector.store.influx.client_series import ClientSeries
+        from collector.workers.fetch import Fetcher
+        from collector.workers.ship import Shipper
+
+        settings, analyzer = self._settings, self._plan.role == "analyzer"
+        assert settings.influxdb is not None
+        influx = Influx(settings.influxdb)
+        self._resources.callback(influx.close)
+        longest_s = _LONGEST_STEP_S + 10 * settings.influxdb.timeout
+        series = ClientSeries(self.store.db, settings.clients.max_series, settings.retention)
+        shipper = Shipper(self.store, influx, self.health, self._plan.survey, series, polls=not analyzer)
+        self.scheduler.add("ship", "", shipper, 1, longest_s)
+        if analyzer:
+            fetcher = Fetcher(
+                influx, self.store, intake, names, look_back_s=max(2 * settings.drift.learn, 3600)
+            )
+            period_s = min(max(settings.analysis.interval / 10, 1), 30)
+            self.scheduler.add("fetch", "", fetcher, period_s, longest_s)
+
+    def _add_analysis(self, intake: Intake) -> None:
+        from collector.workers.analyze import Analyst
+
+        settings, period_s = self._settings, self._settings.analysis.interval
+        for courier in couriers(settings, self.store.alerts):
+            self.scheduler.add("notify", courier.name, partial(self._notify, courier), 1, _LONGEST_STEP_S)
+        analyst = Analyst(
+            self.store, intake, settings, self._plan.survey, shared=self._plan.role == "analyzer"
+        )
+        job = self.scheduler.add("analyze", "", analyst, period_s, 2 * _LONGEST_STEP_S)
+        intake.on_first_readings = partial(job.repeat, period_s, min(period_s, 2))
+
+    def _notify(self, courier: Courier, job: Job) -> None:
+        courier.deliver(time.time())
+        state = ChannelHealth(courier.sent, courier.failures, courier.backlog(), courier.last_error)
+        self.health.channels[courier.name] = state

@@ -1,0 +1,109 @@
+"""The one way into the store for a poll, whether we made it or read it from InfluxDB."""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from analyzers.drift.alert import Alert
+from collector.health import FAILURES_FOR_DOWN, ControllerHealth, Health
+from collector.snapshot import Snapshot
+from collector.sources.fleet import Fleet
+from collector.store.poll_layout import PollRecord
+from collector.store.store import Store
+from collector.times import iso
+
+log = logging.getLogger(__name__)
+
+
+class Intake:
+    def __init__(self, store: Store, health: Health, controllers: Iterable[str], *, alerting: bool) -> None:
+        self._store = store
+        self._health = health
+        self._alerting = alerting
+        self._lock = threading.RLock()
+        self._stamped_ms = 0
+        self._down: dict[str, Alert] = {}
+        self.fleet = Fleet()
+        self.on_first_readings: Callable[[], None] | None = None
+        for poll in store.polls.latest():
+            self.fleet.learn(poll.snapshot())
+        for name in controllers:
+            recent = store.polls.records(name, FAILURES_FOR_DOWN)
+            failed = next((n for n, record in enumerate(recent) if record.error is None), len(recent))
+            health.controllers[name] = ControllerHealth(failures_in_a_row=failed)
+        for alert in store.alerts.firing():
+            if alert.kind != "collector_down":
+                continue
+            if alert.details["controller"] in health.controllers:
+                self._down[alert.details["controller"]] = alert
+            else:
+                store.alerts.record([replace(alert, resolved_s=max(time.time(), alert.fired_s))], time.time())
+
+    def add_now(self, record: PollRecord, snapshot: Snapshot | None) -> None:
+        """Store a poll under the present time, so that all controllers' polls are stored in time order."""
+        with self._lock:
+            now_ms = round(time.time() * 1000)
+            self._stamped_ms = self._stamped_ms + 1 if 0 <= self._stamped_ms - now_ms < 1000 else now_ms
+            self.add(replace(record, time_s=self._stamped_ms / 1000), snapshot)
+
+    def add(self, record: PollRecord, snapshot: Snapshot | None, cursor_key: str | None = None) -> None:
+        """One transaction: the poll, its effect on `collector_down`, and its time under `cursor_key`."""
+        with self._lock:
+            if snapshot is not None:
+                self.fleet.learn(snapshot)
+                snapshot = self.fleet.resolve(snapshot)
+            state = self._health.controllers.get(record.controller)
+            in_a_row = state.failures_in_a_row + 1 if state and record.error else 0
+            with self._store.polls.adding(record, snapshot):
+                alert = self._outage(record, in_a_row) if self._alerting else None
+                if alert:
+                    self._store.alerts.record([alert], time.time())
+                if cursor_key:
+                    self._store.db.put(cursor_key, record.time_s)
+            if alert:
+                log_alert(alert)
+                self._down.pop(record.controller, None)
+                if alert.state == "firing":
+                    self._down[record.controller] = alert
+            if state:
+                state.polls += 1
+                state.failures += record.error is not None
+                state.failures_in_a_row, state.error = in_a_row, record.error
+            if snapshot is not None and (tell := self.on_first_readings):
+                self.on_first_readings = None
+                tell()
+
+    def settled(self) -> tuple[int, float]:
+        """The newest poll's id, and a time before which `add_now` will store no other."""
+        with self._lock:
+            return self._store.polls.last_id(), time.time() - 0.001
+
+    def _outage(self, record: PollRecord, failures_in_a_row: int) -> Alert | None:
+        firing = self._down.get(record.controller)
+        if record.error is None:
+            return firing and replace(firing, resolved_s=max(record.time_s, firing.fired_s))
+        if firing or failures_in_a_row < FAILURES_FOR_DOWN:
+            return None
+        first = self._store.polls.records(record.controller, FAILURES_FOR_DOWN)[-1]
+        started_s = first.time_s - first.cost.seconds
+        since = iso(started_s, "minutes").replace("T", " ").removesuffix("Z")
+        return Alert(
+            id=hashlib.sha256(f"collector_down {record.controller} {first.time_s}".encode()).hexdigest()[:12],
+            kind="collector_down",
+            severity="critical",
+            started_s=started_s,
+            fired_s=record.time_s,
+            summary=(
+                f"No readings from controller {record.controller} since {since} UTC, "
+                f"so its APs are not being watched: {record.error}"
+            ),
+            details={"controller": record.controller, "error": record.error},
+        )
+
+
+def log_alert(alert: Alert) -> None:
+    level = logging.WARNING if alert.state == "firing" else logging.INFO
+    log.log(level, "alert %s %s %s: %s", alert.id, alert.kind, alert.state, alert.summary)
