@@ -16,7 +16,7 @@ MEGABYTE = 1 << 20
 #: Real tables pack 5 to 30 times. A file that packs far better is one row or byte over and over.
 MAX_UNPACK_RATIO = 200
 _RATIO_FROM_BYTES = 64 * MEGABYTE
-_PIECE_BYTES = MEGABYTE // 2
+_PIECE_BYTES = 2 * MEGABYTE
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp1251")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,7 +1,6 @@
 """Finds each row's link from the columns that name its two ends."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +12,7 @@ from collector.files.links.labels import MAX_LINKS, Labels
 from collector.files.links.radio import BAND_NAMES
 from collector.files.links.titles import LISTENER_FIELDS, SENDER_FIELDS, first_of, is_sniffer_export
 from collector.files.tables import Block, cells
+from collector.files.tables.column import first_uses_together
 from collector.files.tables.header import Header
 
 NAMELESS = -1
@@ -49,11 +49,15 @@ class Ends:
         known = self._label_of_cells
         if len(known) > MAX_LINKS:
             known.clear()
-        try:
-            return np.fromiter(map(known.__getitem__, self._keys(block, band)), np.int32, len(block))
-        except KeyError:
-            self._learn(block, band)
-        return np.fromiter(map(known.__getitem__, self._keys(block, band)), np.int32, len(block))
+        columns = [block.cells[field] for field in self._fields]
+        rows, codes = first_uses_together([band, *(column.codes for column in columns)])
+        keys = list(zip(band[rows].tolist(), *(column.at(rows) for column in columns), strict=True))
+        labels = list(map(known.get, keys))
+        if None in labels:
+            new = {key: row for key, row in zip(keys, rows.tolist(), strict=True) if key not in known}
+            self._learn(block, band, new)
+            labels = list(map(known.get, keys))
+        return np.array(labels, np.int32)[codes]
 
     def doubt(self) -> str | None:
         """A warning if links may have been run together because a column of names was not recognised."""
@@ -72,14 +76,8 @@ class Ends:
             f"{self._header.source}: no {' or '.join(lacking)} is named, so the file {outcome}{passed_over}"
         )
 
-    def _keys(self, block: Block, band: Ints) -> Iterator[tuple[object, ...]]:
-        return zip(band.tolist(), *(block.cells[field] for field in self._fields), strict=True)
-
-    def _learn(self, block: Block, band: Ints) -> None:
+    def _learn(self, block: Block, band: Ints, first_rows: dict[tuple[object, ...], int]) -> None:
         known = self._label_of_cells
-        first_rows: dict[tuple[object, ...], int] = {}
-        for key, row in [(key, row) for row, key in enumerate(self._keys(block, band)) if key not in known]:
-            first_rows.setdefault(key, row)
         found = {key: self._label(block, row, BAND_NAMES[band[row]]) for key, row in first_rows.items()}
         self._has_senders |= any(link.tx for link, _, _ in found.values())
         self._has_listeners |= any(link.rx for link, _, _ in found.values())

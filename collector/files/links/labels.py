@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from analyzers.arrays import Ints
 from analyzers.readings import ApInfo, Link, Readings
 from collector.errors import InputError
+from collector.files.tables.column import first_uses
 
 MAX_LINKS = 1_000_000
 _MAC = re.compile(r"[0-9a-f]{2}([:-])[0-9a-f]{2}(?:\1[0-9a-f]{2}){4}|[0-9a-f]{4}(?:\.[0-9a-f]{4}){2}")
@@ -68,7 +69,8 @@ class Labels:
     def _meet_links(self, label: Ints) -> None:
         unmet = np.full(len(self._labels) - len(self._link_of_label), -1, np.int32)
         self._link_of_label = np.concatenate([self._link_of_label, unmet])
-        for number in _in_order_of_use(label[self._link_of_label[label] < 0]):
+        new = label[self._link_of_label[label] < 0]
+        for number in new[first_uses(new)[0]].tolist():
             link = self._labels[number][0]
             self._link_of_label[number] = self._link_numbers.setdefault(link, len(self._link_numbers))
         if len(self._link_numbers) > len(self._links):
@@ -87,8 +89,3 @@ class Labels:
                     aps[ap] = info
         if aps != self._aps:
             self._aps = aps
-
-
-def _in_order_of_use(label: Ints) -> list[int]:
-    numbers, first_rows = np.unique(label, return_index=True)
-    return numbers[np.argsort(first_rows)].tolist()

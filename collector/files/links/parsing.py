@@ -1,6 +1,6 @@
 """A link table's rows as columns of numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,6 +17,7 @@ from collector.files.links.radio import radio_columns
 from collector.files.links.titles import LISTENER_FIELDS, SENDER_FIELDS, SIGNAL_FIELDS, TITLES, first_of
 from collector.files.tables import Block, ReadOptions, Table, cells, open_table
 from collector.files.tables.block import CellError
+from collector.files.tables.column import Column
 from collector.files.tables.rows import CUT_SHORT
 from collector.files.tables.times import TimeColumn
 
@@ -134,14 +135,17 @@ class _Parser:
         block = replace(block, cells={self._time: self._time_cells(block)})
         return self._times.read(block, need_dates=self._request.timed)
 
-    def _time_cells(self, block: Block) -> Sequence[str]:
+    def _time_cells(self, block: Block) -> Column:
         """With the date in front, where it has a column of its own."""
         if "time" not in block or "date" not in block:
             return block.cells[self._time]
-        return [
+        every_row = np.arange(len(block))
+        return Column.of(
             f"{cells.trimmed(day).removesuffix('T00:00:00')} {clock}" if ":" in clock.strip()[:3] else clock
-            for day, clock in zip(block.cells["date"], block.cells["time"], strict=True)
-        ]
+            for day, clock in zip(
+                block.cells["date"].at(every_row), block.cells["time"].at(every_row), strict=True
+            )
+        )
 
     def _all_time_cells(self) -> Iterator[str]:
         if self._path.is_file():  # A pipe cannot be read again.
@@ -149,4 +153,4 @@ class _Parser:
                 self._path, self._request, replace(self._request.options, warn=lambda _: None)
             ) as table:
                 for block in table:
-                    yield from dict.fromkeys(self._time_cells(block))
+                    yield from self._time_cells(block).texts

@@ -1,28 +1,20 @@
-"""A run of a table's rows, held by column. Cells repeat, so each distinct one is converted once."""
+"""A run of a table's rows, held by column. Each distinct cell is converted once."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from analyzers.arrays import Bools, Floats, Ints
+from analyzers.arrays import Bools, Floats
 from collector.errors import InputError
 from collector.files.tables import cells
+from collector.files.tables.column import Column
 from collector.files.tables.header import Header
 
-Key = TypeVar("Key", bound=Hashable)
 _SHOWN_CHARACTERS = 60
-
-
-def distinct(values: Iterable[Key]) -> tuple[list[Key], Ints]:
-    """The distinct values in order of first use, and each value's place among them."""
-    places: defaultdict[Key, int] = defaultdict(itertools.count().__next__)
-    codes = np.fromiter(map(places.__getitem__, values), np.int32)
-    return list(places), codes
 
 
 def shown(cell: str) -> str:
@@ -39,7 +31,7 @@ class CellError(InputError):
 @dataclass(frozen=True)
 class Block:
     header: Header
-    cells: Mapping[str, Sequence[str]]  #: By field. Only the fields that the table has.
+    cells: Mapping[str, Column]  #: By field. Only the fields that the table has.
     lines: Sequence[int]  #: Each row's line in the file, from 1.
     open_ended: bool = False  #: This is the last line and has no line end, so it may have been cut short.
 
@@ -52,9 +44,8 @@ class Block:
     def take(self, keep: Bools) -> "Block":
         if keep.all():
             return self
-        flags = keep.tolist()
-        kept = {field: list(itertools.compress(column, flags)) for field, column in self.cells.items()}
-        return replace(self, cells=kept, lines=list(itertools.compress(self.lines, flags)))
+        kept = {field: column.take(keep) for field, column in self.cells.items()}
+        return replace(self, cells=kept, lines=list(itertools.compress(self.lines, keep.tolist())))
 
     def error(self, row: int, field: str, problem: str) -> CellError:
         """Such as `links.csv, line 7: RSSI "high" is not a number`."""
@@ -66,7 +57,7 @@ class Block:
         """`read` of every cell, or of a blank if the table lacks the field. Its ValueError is reported."""
         if field not in self.cells:
             return np.full(len(self), read(""), dtype)
-        texts, codes = distinct(self.cells[field])
+        texts, codes = self.cells[field].texts, self.cells[field].codes
         values = []
         try:
             for text in texts:

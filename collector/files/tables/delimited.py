@@ -5,11 +5,14 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 
 from collector.errors import InputError
 from collector.files.tables.block import Block
+from collector.files.tables.column import Column
 from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
-from collector.files.tables.rows import CUT_SHORT, RowFilter, Skipped
+from collector.files.tables.rows import COMMENT_MARKS, CUT_SHORT, RowFilter, Skipped, is_filler
+from collector.files.tables.splitting import split_regular
 
 MAX_LINE_CHARACTERS = 100_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -21,14 +24,19 @@ def read_delimited(
     text: Iterable[str], source: str, wanted: Wanted, skipped: Skipped
 ) -> tuple[Header, Iterator[Block]]:
     chunks = _whole_lines(text, source)
-    lines = _lines("".join(itertools.islice(chunks, 2)).lstrip("\ufeff"))
-    header, separator = _find_header(lines[:MAX_ROWS_ABOVE_HEADER], source, wanted)
+    top = io.StringIO(next(chunks).lstrip("\ufeff"), newline="")
+    lines = list(itertools.islice(top, MAX_ROWS_ABOVE_HEADER)) or _lines(next(chunks, "").lstrip("\ufeff"))
+    header, separator = _find_header(lines, source, wanted)
     body = _Body(header, separator, RowFilter(header, wanted, skipped, fixed_grid=False), skipped)
-    return header, body.blocks(itertools.chain(["".join(lines[header.line :])], chunks))
+    return header, body.blocks(itertools.chain(["".join(lines[header.line :]) + top.read()], chunks))
 
 
 def _lines(text: str) -> list[str]:
     return io.StringIO(text, newline="").readlines()
+
+
+def _starts_a_line(mark: str, text: str) -> bool:
+    return mark[0] in text and (text.startswith(mark) or f"\n{mark}" in text or f"\r{mark}" in text)
 
 
 def _whole_lines(text: Iterable[str], source: str) -> Iterator[str]:
@@ -98,39 +106,36 @@ class _Body:
             yield from self._last_line()
 
     def _regular(self, text: str) -> Block | None:
-        """The block, if every line is a plain row of the header's width."""
-        separator, width = self._separator, self._width
-        if separator == " " or text[0] in "#/" or "\n#" in text or "\n/" in text:
+        """The block, if every line is a row of data as wide as the header."""
+        if self._separator == " " or any(_starts_a_line(mark, text) for mark in COMMENT_MARKS):
             return None
-        if '"' in text:
-            try:
-                rows = list(_reader([*(lines := _lines(text)), _END], separator))
-            except csv.Error:
-                return None
-            if rows.pop() != [_END] or len(rows) != len(lines) or set(map(len, rows)) != {width}:
-                return None
-            count, stride, cells = len(rows), width, list(itertools.chain.from_iterable(rows))
-        else:
-            if "\r" in text:
-                text = text.replace("\r\n", "\n").replace("\r", "\n")
-            # Each line end becomes a cell of its own, which shows whether every row has the same width.
-            count, stride = text.count("\n"), width + 1
-            cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
-            cells.pop()
-            if len(cells) != count * stride or cells[width::stride].count("\n") != count:
-                return None
-        columns = {field: cells[place::stride] for field, place in self._header.places.items()}
-        if self._may_hold_other_rows(columns, count):
+        columns = split_regular(text, self._separator, self._width, self._header.places)
+        if columns is None and '"' in text:
+            columns = self._split_quoted(text)
+        if columns is None or self._may_hold_other_rows(columns):
             return None
-        self._next_line += count
-        return Block(self._header, columns, range(self._next_line - count, self._next_line))
+        first_line = self._next_line
+        self._next_line += len(next(iter(columns.values())).codes)
+        return Block(self._header, columns, range(first_line, self._next_line))
 
-    def _may_hold_other_rows(self, columns: dict[str, list[str]], count: int) -> bool:
-        """Whether a row could be empty or the header again."""
-        field = max(columns, key=self._header.places.__getitem__)
-        if self._header.row[self._header.places[field]] in columns[field]:
+    def _split_quoted(self, text: str) -> dict[str, Column] | None:
+        lines = _lines(text)
+        try:
+            *rows, last = _reader([*lines, _END], self._separator)
+        except csv.Error:
+            return None
+        if last != [_END] or len(rows) != len(lines) or set(map(len, rows)) != {self._width}:
+            return None
+        return {
+            field: Column.of(map(itemgetter(place), rows)) for field, place in self._header.places.items()
+        }
+
+    def _may_hold_other_rows(self, columns: dict[str, Column]) -> bool:
+        """Whether a row could be empty, a ruled line or the header again."""
+        field, column = min(columns.items(), key=lambda item: len(item[1].texts))
+        if self._header.titles[field].lower() in (text.strip().lower() for text in column.texts):
             return True
-        return not any(map(all, columns.values()))
+        return all(any(map(is_filler, column.texts)) for column in columns.values())
 
     def _records(self, text: str) -> Iterator[tuple[int, list[str]]]:
         """Each record with its line. One whose quotes are still open waits for the next chunk."""

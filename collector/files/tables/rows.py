@@ -5,11 +5,18 @@ from dataclasses import dataclass, field
 
 from collector.errors import InputError
 from collector.files.tables.block import Block, shown
+from collector.files.tables.column import Column
 from collector.files.tables.header import Header, Wanted
 
 #: A spreadsheet that was formatted to its end saves about a million empty rows.
 MAX_EMPTY_ROWS = 1_100_000
 CUT_SHORT = "the last line is cut short"
+COMMENT_MARKS = ("#", "//")
+
+
+def is_filler(text: str) -> bool:
+    """Whether text is blank, or part of a ruled line."""
+    return not text.strip(" \t\xa0\0\x1a-=+|:")
 
 
 @dataclass
@@ -42,13 +49,13 @@ class RowFilter:
     def block(self, rows: Iterable[tuple[int, list[str]]], open_ended: bool = False) -> Block:
         kept = [(line, row) for line, row in rows if self._is_data(line, row)]
         columns = {
-            name: [row[place] if place < len(row) else "" for _, row in kept]
+            name: Column.of([row[place] if place < len(row) else "" for _, row in kept])
             for name, place in self._header.places.items()
         }
         return Block(self._header, columns, [line for line, _ in kept], open_ended)
 
     def _is_data(self, line: int, row: Sequence[str]) -> bool:
-        if not "".join(row).strip(" \t\xa0\0\x1a-=+|:") or self._is_comment(row) or self._is_header(row):
+        if is_filler("".join(row)) or self._is_comment(row) or self._is_header(row):
             self._empty_run += 1
             if self._empty_run > MAX_EMPTY_ROWS:
                 where = self._header.where(line)
@@ -67,7 +74,7 @@ class RowFilter:
 
     def _is_comment(self, row: Sequence[str]) -> bool:
         first = row[0].lstrip()
-        if not first.startswith(("#", "//")):
+        if not first.startswith(COMMENT_MARKS):
             return False
         return not (self._starts_with_name and len(row) >= self._width and first[1:2].strip())
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from analyzers.arrays import Floats
 from collector.files.tables import cells
-from collector.files.tables.block import Block, distinct
+from collector.files.tables.block import Block
 from collector.files.tables.dates import DAY_S, day_text, possible_days, split_moment, zone_offset_s
 from collector.files.tables.options import ReadOptions
 
@@ -47,7 +47,7 @@ class TimeColumn:
         """NaN where the cell is blank. Times of day alone count from their first midnight."""
         self._need_dates = need_dates
         self._title = block.header.titles[self._field].lower()
-        self._texts, codes = distinct(block.cells[self._field])
+        self._texts, codes = block.cells[self._field].texts, block.cells[self._field].codes
         self._unit = self._unit or self._find_unit(block)
         time_s = self._read_uniform()
         if time_s is None:
