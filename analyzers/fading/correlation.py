@@ -32,7 +32,7 @@ def effective_samples(block: Block) -> tuple[Floats, Floats]:
         felt = r > _SIGNIFICANT * noise if lag == 1 else np.abs(r) > noise
         span_mean[rows] += felt * np.maximum(r, 0) * (after - before)
         span_variance[rows] += felt * np.abs(r) ** 1.5 * (after - before)
-        # Doppler fading's correlation passes through zero and comes back, so look on past the last strong lag.
+        # Doppler correlation passes through zero and comes back, so look on past the last strong lag.
         last_felt[rows[np.abs(r) > 2 * noise]] = lag
         alive = (felt | (lag > 1)) & (after <= 3 * last_felt[rows]) & (3 * after < count)
         if not alive.all():

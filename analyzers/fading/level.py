@@ -127,7 +127,7 @@ class _Batches:
         """Binary segmentation. `cuts` marks the batch edges at which a stretch begins or ends."""
         rows = np.arange(len(self.sums))
         edges = self.edges.astype(np.float32)
-        # The running sum of the residuals, which is zero at every cut; the distances to the cuts on each side.
+        # The running sum of the residuals, which is zero at every cut; the distances to the nearest cuts.
         bridge = np.zeros_like(edges)
         bridge[:, 1:] = np.cumsum(self.sums, axis=1)
         since, until = edges.copy(), edges[:, -1:] - edges

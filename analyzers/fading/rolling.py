@@ -41,13 +41,13 @@ class RollingFading:
 
     def add(self, readings: Readings) -> None:
         """Take in one poll or many. Batches must come in time order."""
-        if not len(readings):
-            return
         if not (finite := np.isfinite(readings.rssi_dbm)).all():
             readings = readings.take(finite)
+        if not len(readings):
+            return
         if (readings.time_s[1:] < readings.time_s[:-1]).any():
             readings = readings.take(np.argsort(readings.time_s, kind="stable"))
-        row_of, listener_of = self._look_up(readings.links)
+        row_of, listener_of = self._look_up(readings)
         borders = np.flatnonzero(readings.time_s[1:] != readings.time_s[:-1]) + 1
         for start, end in pairwise([0, *borders.tolist(), len(readings)]):
             poll = readings.take(slice(start, end))
@@ -91,12 +91,23 @@ class RollingFading:
         index = np.arange(len(rows))
         return Series(turns[index, oldest].ravel(), index * self._window, np.minimum(written, self._window))
 
-    def _look_up(self, links: tuple[Link, ...]) -> tuple[Ints, Ints]:
+    def _look_up(self, readings: Readings) -> tuple[Ints, Ints]:
+        """Each link's row and listener. A link gets its row with its first reading."""
+        links = readings.links
         if self._known is None or (self._known[0] is not links and self._known[0] != links):
-            rows = np.array([self._rows.setdefault(link, len(self._rows)) for link in links], np.intp)
-            self._known = links, rows, listeners(links)
+            self._known = (
+                links,
+                np.array([self._rows.get(link, -1) for link in links], np.intp),
+                listeners(links),
+            )
+        _, row_of, listener_of = self._known
+        if (row_of < 0).any():
+            heard = np.zeros(len(links), bool)
+            heard[readings.link] = True
+            new = np.flatnonzero(heard & (row_of < 0))
+            row_of[new] = [self._rows.setdefault(links[index], len(self._rows)) for index in new.tolist()]
             self._resize()
-        return self._known[1:]
+        return row_of, listener_of
 
     def _arrays(self) -> list[tuple[NDArray[Any], float]]:
         """Everything that has a row per link, with what a new row holds."""

@@ -18,7 +18,7 @@ _PRIOR = (2.0, 3.0)
 class Lists:
     """Neighbor lists, compared with what their links read before.
 
-    `same`: the reading equals its link's last. `heard_in` numbers the list that holds it, and `poll` its time.
+    `same`: the reading equals its link's last. `heard_in` numbers its list, and `poll` its time.
     """
 
     def __init__(self, same: Bools, heard_in: Ints, poll: Ints | None = None) -> None:

@@ -67,6 +67,7 @@ def command(as_json: bool, plot: Path | None, k: float | None, m: float | None, 
 
     if k is not None and m is not None:
         raise InputError("give --k for Rice fading or --m for Nakagami fading, not both")
+    from_fit = given["config_path"] is not None
     choice = ("presets", "n", "c", "config_path", "floor", "band", "freq_mhz")
     paths = choose_paths(**{name: given.pop(name) for name in choice})
     if (sigma_db := given.pop("sigma_db")) is not None:
@@ -85,6 +86,8 @@ def command(as_json: bool, plot: Path | None, k: float | None, m: float | None, 
         _print_budget(document)
         _print_reach(document)
         _print_interference(document)
+        if from_fit:
+            say("A fit's C assumes the antenna gain that the daemon used: give the same as --gain.")
 
 
 def _print_budget(document: dict[str, Any]) -> None:
@@ -154,10 +157,9 @@ def _link_cells(model: dict[str, Any], use: str, to: str) -> list[str]:
 def _print_interference(document: dict[str, Any]) -> None:
     found = document["interference"]
     say()
-    say(
-        f"Against one interferer with m = {found['interferer_m']:g}, the SIR is under {found['threshold_db']:g} dB "
-        f"for {percent(document['fading']['outage'])} of the time at a mean SIR of {found['required_sir_db']:.1f} dB."
-    )
+    say(f"One interferer has m = {found['interferer_m']:g}; the SIR must reach {found['threshold_db']:g} dB.")
+    outage = percent(document["fading"]["outage"])
+    say(f"An outage of {outage} takes a mean SIR of {found['required_sir_db']:.1f} dB.")
     say("Reuse is how many times as far away as the wanted AP an equal interferer must then be.")
     if found["outage"] is not None:
         say(f"At a mean SIR of {found['mean_sir_db']:g} dB the outage is {_outage(found['outage'])}.")

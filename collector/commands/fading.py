@@ -171,9 +171,7 @@ def _print_detail(row: dict[str, Any], precision: float) -> None:
     rounding = f", corrected for rounding to {row['step_db']:g} dB" if row["step_db"] else ""
     say(f"K rests on {row['used']:,} samples, worth {row['independent']:,.0f} independent ones{rounding}.")
     if row["samples_needed"]:
-        say(
-            f"A standard error of {percent(precision)} in K takes about {row['samples_needed']:,} such samples."
-        )
+        say(f"A standard error of {percent(precision)} in K takes about {row['samples_needed']:,} samples.")
 
 
 def _shape(value: float | None) -> str:

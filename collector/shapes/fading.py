@@ -11,8 +11,9 @@ from analyzers.fading.table import MIN_SAMPLES
 
 #: Goes wherever K is shown.
 K_MEANING = (
-    "K from a controller's RSSI says how steady a link is; higher is steadier. That RSSI is rounded, combined "
-    "over antennas and renewed only every few minutes, so this is not the fast-fading K of a sniffer capture."
+    "K from a controller's RSSI says how steady a link is; higher is steadier. That RSSI is rounded, "
+    "combined over antennas and renewed only every few minutes, so this is not the fast-fading K of a "
+    "sniffer capture."
 )
 #: What each word in a link's `notes` means.
 NOTES = {
