@@ -1,0 +1,96 @@
+"""Causes at one AP: its links moved together, or it was moved and they went their own ways."""
+
+import numpy as np
+
+from analyzers.arrays import Floats
+from analyzers.drift.evidence import Cause, Evidence, Prices
+from analyzers.drift.graph import Graph
+from analyzers.drift.table import ratio, total
+
+LEAST_SHIFT_DB = 2.0
+#: The price of each figure that a cause fits beyond its first, in log likelihood.
+FIGURE_PRICE = 2.5
+#: How much a path changes when an AP is moved a few metres: a standard deviation, and the least that counts.
+_MOVE_DB, _LEAST_MOVE_DB = 3.5, 2.5
+#: Each row is a way to fit a band: whether sending and hearing changed, and whether by one amount.
+_WAYS = np.array([(0, 0, 0), (1, 1, 1), (1, 0, 0), (0, 1, 0), (1, 1, 0)], bool)
+
+
+def best_shift(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
+    """The AP whose links most clearly moved together: on some bands, in sending, hearing or both."""
+    sums, weights = evidence.sides(graph)
+    sending, hearing = ratio(sums**2, 2 * weights) - FIGURE_PRICE
+    together = ratio(sums.sum(axis=0) ** 2, 2 * weights.sum(axis=0)) - FIGURE_PRICE
+    gains = np.array([np.zeros_like(together), together, sending, hearing, sending + hearing])
+    scores = gains.max(axis=0).sum(axis=0) + FIGURE_PRICE - prices.ap
+    ap = int(scores.argmax())
+    if scores[ap] <= 0:
+        return None
+
+    sends, hears, alike = _WAYS[gains[:, :, ap].argmax(axis=0)].T
+    sums, weights = sums[..., ap], weights[..., ap]
+    shift_db = np.where(alike, ratio(sums.sum(axis=0), weights.sum(axis=0)), ratio(sums, weights))
+    shift_db *= [sends, hears]
+    # What is small beside the main change is wander that happened to be measurable.
+    shift_db[abs(shift_db) < min(0.4 * abs(shift_db).max(), LEAST_SHIFT_DB)] = 0
+    covers = np.flatnonzero(graph.touching(ap))
+    effect_db = shift_db[(graph.rx[covers] == ap).astype(int), graph.band[covers]]
+    rows, effect_db = covers[effect_db != 0], effect_db[effect_db != 0]
+
+    told = evidence.weight[rows] > 0
+    size_db = np.average(abs(effect_db), weights=evidence.weight[rows])
+    shares = evidence.change_db[rows][told] / effect_db[told]
+    clear = size_db >= LEAST_SHIFT_DB and len(set(graph.pair[rows][told])) > 1 and np.mean(shares > 0.4) > 0.7
+    return Cause(
+        shape="ap",
+        subject=ap,
+        rows=rows,
+        effect_db=effect_db,
+        covers=covers,
+        score=scores[ap],
+        clear=bool(clear),
+    )
+
+
+def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
+    """The AP whose paths most clearly changed, each by an amount of its own."""
+    change_db, weight = evidence.pooled(graph.path, graph.paths)
+    kept = weight * _MOVE_DB**2 / (1 + weight * _MOVE_DB**2)
+    # The likelihood of N(0, variance + _MOVE_DB^2) over that of N(0, variance).
+    gain = (kept * weight * change_db**2 + np.log1p(-kept)) / 2
+    scores = sum(total(end, gain, len(graph.aps)) for end in graph.path_ends) - np.array(prices.ap)
+    ap = int(scores.argmax())
+    if scores[ap] <= 0:
+        return None
+
+    covers = np.flatnonzero(graph.touching(ap))
+    rows = covers[weight[graph.path[covers]] > 0]
+    paths = np.unique(graph.path[rows])
+    plain = paths[(abs(change_db[paths]) >= _LEAST_MOVE_DB) & (gain[paths] > 3)]
+    strongest_pair = total(graph.path_pair[paths], gain[paths], graph.pairs).max()
+    clear = (
+        len(set(graph.path_pair[plain])) >= _peers_needed(evidence, graph, rows)
+        and scores[ap] - strongest_pair > 0
+        and _is_reciprocal(evidence, rows, change_db[graph.path[rows]])
+    )
+    return Cause(
+        shape="moved",
+        subject=ap,
+        rows=rows,
+        effect_db=(kept * change_db)[graph.path[rows]],
+        covers=covers,
+        score=scores[ap],
+        clear=bool(clear),
+    )
+
+
+def _peers_needed(evidence: Evidence, graph: Graph, rows: np.ndarray) -> int:
+    """Links heard one way only cannot be checked against the way back, so it takes more of them."""
+    told = rows[evidence.weight[rows] > 0]
+    return 2 if len(told) > 1.3 * len(set(graph.path[told])) else 4
+
+
+def _is_reciprocal(evidence: Evidence, rows: np.ndarray, path_change_db: Floats) -> bool:
+    """A move changes both directions of a path alike. Mere noise parts them as much as it moves them."""
+    weight = evidence.weight[rows]
+    return weight @ (evidence.change_db[rows] - path_change_db) ** 2 < 0.4 * (weight @ path_change_db**2)

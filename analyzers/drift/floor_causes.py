@@ -1,0 +1,72 @@
+"""A cause that changes a whole floor: its links follow another path-loss model than they did."""
+
+import numpy as np
+
+from analyzers.arrays import Floats, Ints
+from analyzers.drift.ap_causes import FIGURE_PRICE
+from analyzers.drift.evidence import Cause, Evidence, Prices
+from analyzers.drift.graph import Graph
+from analyzers.drift.places import GROUPS_PER_FLOOR, Places
+from analyzers.drift.table import ratio, total
+
+LEAST_CHANGE_DB = 2.0
+LEAST_SLOPE_CHANGE = 1.6  # Of N, in dB per decade
+_LEAST_APS = 4
+
+
+def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Prices) -> list[Cause]:
+    """For each floor where it pays, the regression of the changes on log distance, per band and class."""
+    group, size = places.group, places.groups
+    mean_db, weight = evidence.pooled(group, size)
+    # Three orthogonal terms: a constant (C), the straight distance (N), and the detour round walls.
+    terms: list[Floats] = [np.ones(len(graph))]
+    sizes, gains = [mean_db], [weight * mean_db**2 / 2]
+    for term in places.decades if places.layout else ():
+        for earlier in terms:
+            term = term - _fit(term, earlier, evidence.weight, group, size)[0][group] * earlier
+        slope, slope_weight = _fit(evidence.change_db, term, evidence.weight, group, size)
+        terms.append(term)
+        sizes.append(slope)
+        gains.append(slope_weight * slope**2 / 2)
+    paying = np.maximum(np.array(gains) - FIGURE_PRICE, 0)
+    scores = paying.sum(axis=0).reshape(-1, GROUPS_PER_FLOOR).sum(axis=1) + FIGURE_PRICE - prices.group
+    if scores.max() <= 0:
+        return []
+
+    effect_db = (np.array(sizes * (paying > 0))[:, group] * terms).sum(axis=0)
+    large = ratio(total(group, evidence.weight * effect_db**2, size), weight) >= LEAST_CHANGE_DB**2
+    large &= paying.sum(axis=0) > prices.group
+    if places.layout:
+        large |= (abs(sizes[1]) >= LEAST_SLOPE_CHANGE) & (gains[1] > 1.5 * prices.group)
+    causes = []
+    for floor in np.flatnonzero(scores > 0).tolist():
+        rows = np.flatnonzero((places.floor == floor) & (effect_db != 0))
+        told = rows[(evidence.weight[rows] > 0) & large[group[rows]]]
+        # Links between floors belong to no model. They speak only for a site that has no other.
+        speaks = floor != places.nowhere or (places.floor == floor).mean() > 0.8
+        causes.append(
+            Cause(
+                shape="floor",
+                subject=floor,
+                rows=rows,
+                effect_db=effect_db[rows],
+                covers=rows[:0],
+                score=scores[floor],
+                clear=bool(speaks) and _is_widespread(evidence, graph, told, effect_db[told]),
+            )
+        )
+    return causes
+
+
+def _fit(values: Floats, term: Floats, weight: Floats, group: Ints, size: int) -> tuple[Floats, Floats]:
+    """Per group, the weighted least-squares slope of `values` on `term`, and its weight."""
+    slope_weight = total(group, weight * term**2, size) + 1e-6
+    return total(group, weight * term * values, size) / slope_weight, slope_weight
+
+
+def _is_widespread(evidence: Evidence, graph: Graph, rows: Ints, effect_db: Floats) -> bool:
+    """Enough APs take part, and most links, not just a few large ones, went the way of the fit."""
+    if len(graph.ends(rows)) < _LEAST_APS or len(set(graph.pair[rows])) <= _LEAST_APS:
+        return False
+    weight = evidence.weight[rows] * effect_db**2
+    return bool(weight @ (evidence.change_db[rows] * effect_db > 0.3 * effect_db**2) > 0.6 * weight.sum())

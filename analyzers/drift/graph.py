@@ -1,0 +1,97 @@
+"""Which links and APs exist, and how they join up."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from analyzers.arrays import Bools, Ints
+from analyzers.channels import BANDS
+from analyzers.readings import ApInfo, Link, Readings
+
+#: Band numbers. The last is for a band that is not known.
+BAND_NAMES = (*BANDS, "")
+
+
+class Graph:
+    """Links are numbered by row and APs by index, in the order in which they were first heard.
+
+    A *radio* is one band of an AP; its number is band * len(aps) + AP, so that an array per radio can be
+    viewed as (band, AP). A *pair* is two APs. A *path* is one band of a pair, and has a link each way.
+    """
+
+    def __init__(self, links: Iterable[Link] = (), info: Mapping[str, ApInfo] | None = None) -> None:
+        self.links: tuple[Link, ...] = ()
+        self.info = dict(info or {})  #: By AP id, in the order of the indices.
+        self.version = 0  #: Rises whenever links or names change.
+        self.index = {ap: number for number, ap in enumerate(self.info)}
+        self._rows: dict[Link, int] = {}
+        self._numbered: tuple[Sequence[Link], Ints] = ((), np.zeros(0, np.intp))
+        self._ends = np.zeros((3, 0), np.intp)
+        self._add(list(links), {})
+
+    def __len__(self) -> int:
+        return len(self.links)
+
+    def rows(self, readings: Readings) -> Ints:
+        """Each reading's row. New links get rows in sorted order, however the batch numbered them."""
+        if readings.links is not self._numbered[0]:
+            known = self._rows.get
+            self._numbered = (readings.links, np.array([known(link, -1) for link in readings.links], np.intp))
+        numbers = self._numbered[1]
+        rows = numbers[readings.link]
+        if rows.min(initial=0) < 0:
+            new = np.unique(readings.link[rows < 0]).tolist()
+            self._add(sorted({readings.links[number] for number in new}), readings.aps)
+            numbers[new] = [self._rows[readings.links[number]] for number in new]
+            rows = numbers[readings.link]
+        return rows
+
+    def rename(self, aps: Mapping[str, ApInfo]) -> None:
+        for ap, info in aps.items():
+            if self.info.get(ap, info) != info:
+                self.info[ap] = info
+                self.version += 1
+
+    def name(self, ap: int) -> str:
+        return self.info[self.aps[ap]].name
+
+    def touching(self, ap: int) -> Bools:
+        return (self.tx == ap) | (self.rx == ap)
+
+    def ends(self, rows: Ints) -> Ints:
+        """The APs at either end of these links."""
+        return np.union1d(self.tx[rows], self.rx[rows])
+
+    def only(self, rows: Ints) -> "Graph":
+        """The graph of these links, with the APs at their ends."""
+        info = {self.aps[ap]: self.info[self.aps[ap]] for ap in self.ends(rows).tolist()}
+        return Graph([self.links[row] for row in rows.tolist()], info)
+
+    def _add(self, links: list[Link], aps: Mapping[str, ApInfo]) -> None:
+        for link in links:
+            self._rows[link] = len(self._rows)
+            for ap in link[:2]:
+                if ap not in self.index:
+                    self.index[ap] = len(self.index)
+                    self.info[ap] = aps.get(ap) or ApInfo(ap)
+        bands = {name: number for number, name in enumerate(BAND_NAMES)}
+        ends = [(self.index[link.tx], self.index[link.rx], bands.get(link.band, bands[""])) for link in links]
+        self._ends = np.concatenate([self._ends, np.array(ends, np.intp).reshape(-1, 3).T], axis=1)
+        self.links += tuple(links)
+        self.version += 1
+
+        self.aps = tuple(self.info)
+        self.radios = len(BAND_NAMES) * len(self.aps)
+        self.tx, self.rx, self.band = np.ascontiguousarray(self._ends)
+        self.tx_radio, self.rx_radio = (
+            self.band * len(self.aps) + self.tx,
+            self.band * len(self.aps) + self.rx,
+        )
+        low, high = np.minimum(self.tx, self.rx), np.maximum(self.tx, self.rx)
+        keys = (low * len(self.aps) + high) * len(BAND_NAMES) + self.band
+        paths, one_link, self.path = np.unique(keys, return_index=True, return_inverse=True)
+        self.paths = len(paths)
+        self.path_ends = np.array([low[one_link], high[one_link]])  #: (2, paths) APs
+        pairs, self.path_pair = np.unique(paths // len(BAND_NAMES), return_inverse=True)
+        self.pairs = len(pairs)
+        self.pair = self.path_pair[self.path]

@@ -1,0 +1,113 @@
+"""Cuts readings into slots on a fixed grid, so that how they were batched makes no difference."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analyzers.readings import ClientLevels, Readings
+
+#: Readings held back for a sender that is behind. Beyond this its readings are treated as late.
+MOST_WAITING = 5_000_000
+_LAST_TIME_S = 2.5e11  # Later years have five digits, and no date.
+_LATE_UPDATES = 3
+CLIENT_COLUMNS = ("radio", "time_s", "median_dbm", "count")
+NO_CLIENTS = ClientLevels(
+    radios=(), radio=np.zeros(0, int), time_s=np.zeros(0), median_dbm=np.zeros(0), count=np.zeros(0, int)
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    start_s: float
+    end_s: float
+    readings: Readings  #: In time order.
+    clients: ClientLevels
+
+
+class Intake:
+    def __init__(self, slot_s: float) -> None:
+        self._slot_s = slot_s
+        self.waiting = Readings.of((), [], [])
+        self.waiting_clients = NO_CLIENTS
+        self.closed_s = -1.0  #: The start of the last slot given out.
+        self.late_s: list[float] = []  #: The first and the latest times of updates that were wholly late.
+
+    def slots(self, readings: Readings, clients: ClientLevels, until_s: float | None) -> Iterator[Slot]:
+        """Take these in, and give out each slot that has readings and ends by `until_s`."""
+        sound = np.isfinite(readings.rssi_dbm) & (readings.time_s >= 0) & (readings.time_s < _LAST_TIME_S)
+        readings = readings if sound.all() else readings.take(sound)
+        if len(readings):
+            self._follow_clock(float(readings.time_s.max()))
+        if until_s is None:
+            until_s = float(readings.time_s.max(initial=0))
+        waiting = Readings.join([self.waiting, readings]) if len(readings) else self.waiting
+        if (np.diff(waiting.time_s) < 0).any():
+            waiting = waiting.take(np.argsort(waiting.time_s, kind="stable"))
+        clients = _joined(self.waiting_clients, clients)
+        if len(waiting) > MOST_WAITING:
+            until_s = max(until_s, waiting.time_s[-MOST_WAITING])
+
+        numbers, client_numbers = (
+            np.floor(waiting.time_s / self._slot_s),
+            np.floor(clients.time_s / self._slot_s),
+        )
+        first = np.searchsorted(numbers, self._last_closed(), "right")
+        while first < len(numbers) and (number := float(numbers[first])) + 1 <= until_s / self._slot_s:
+            end = np.searchsorted(numbers, number, "right")
+            own_clients = slice(*np.searchsorted(client_numbers, [number, number + 1]))
+            self.closed_s = number * self._slot_s
+            yield Slot(
+                self.closed_s,
+                self.closed_s + self._slot_s,
+                waiting.take(slice(first, end)),
+                _picked(clients, own_clients),
+            )
+            first = end
+        self.waiting = _trimmed(waiting.take(np.arange(first, len(waiting))))
+        still_open = client_numbers > max(self._last_closed(), until_s / self._slot_s - 1)
+        self.waiting_clients = _picked(clients, still_open)
+
+    def _last_closed(self) -> int:
+        return round(self.closed_s / self._slot_s) if self.closed_s >= 0 else -1
+
+    def _follow_clock(self, newest_s: float) -> None:
+        """Late readings are dropped. When nothing else comes for a while, the clock has been set back."""
+        if math.floor(newest_s / self._slot_s) > self._last_closed():
+            self.late_s = []
+            return
+        first_s = self.late_s[0] if self.late_s else math.inf
+        self.late_s = (
+            [first_s, *self.late_s[1:][-_LATE_UPDATES:], newest_s] if first_s < newest_s else [newest_s]
+        )
+        if len(self.late_s) >= _LATE_UPDATES and newest_s - first_s >= self._slot_s:
+            self.closed_s, self.late_s = (math.floor(newest_s / self._slot_s) - 1) * self._slot_s, []
+            self.waiting, self.waiting_clients = Readings.of((), [], []), NO_CLIENTS
+
+
+def _trimmed(readings: Readings) -> Readings:
+    """The same readings, without the links and names that they do not use."""
+    used, link = np.unique(readings.link, return_inverse=True)
+    links = tuple(readings.links[number] for number in used.tolist())
+    ids = {link.tx for link in links} | {link.rx for link in links}
+    aps = {ap: info for ap, info in readings.aps.items() if ap in ids}
+    return replace(readings, links=links, link=link.astype(np.int32), aps=aps)
+
+
+def _picked(clients: ClientLevels, rows: np.ndarray | slice) -> ClientLevels:
+    return replace(clients, **{name: getattr(clients, name)[rows] for name in CLIENT_COLUMNS})
+
+
+def _joined(earlier: ClientLevels, later: ClientLevels) -> ClientLevels:
+    """The sound rows of both, in time order."""
+    radios = {earlier.radios[radio]: 0 for radio in np.unique(earlier.radio).tolist()}
+    numbers = {radio: number for number, radio in enumerate(radios | dict.fromkeys(later.radios))}
+    parts = [
+        replace(part, radio=np.array([numbers.get(radio, 0) for radio in part.radios], int)[part.radio])
+        for part in (earlier, later)
+    ]
+    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in CLIENT_COLUMNS}
+    both = ClientLevels(radios=tuple(numbers), **columns)
+    sound = np.flatnonzero(np.isfinite(both.median_dbm + both.time_s))
+    return _picked(both, sound[np.argsort(both.time_s[sound], kind="stable")])

@@ -1,0 +1,97 @@
+"""How much each link ordinarily moves, and how restless each radio is at the moment."""
+
+import numpy as np
+
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.drift.graph import BAND_NAMES, Graph
+from analyzers.drift.levels import ALL, Levels, Split
+from analyzers.drift.settings import DAY_SLOTS, RECENT_SLOTS
+from analyzers.drift.table import Table, column, push, ratio, total
+
+_MEMORY_SLOTS = 4 * DAY_SLOTS
+_SD_PER_MEAN_ABS = float(np.sqrt(np.pi / 2))
+_LEAST_SD_DB = 0.3  # What rounding to whole dB gives
+_FIRST_GUESS_DB, _GUESS_SLOTS = 1.0, 2
+#: Even with no scatter at all, wander leaves this much variance between two stretches of a link.
+WANDER_DB2 = 0.2
+_REVISION_SLOTS = 12
+
+
+class Noise(Table):
+    """Slot means are taken as a first-order autoregression, fitted by mean absolute values to spare it outliers.
+
+    What is learned comes into use 12 to 24 slots later, so that a change cannot widen its own threshold.
+    """
+
+    def __init__(self) -> None:
+        self.samples = column()
+        self.rough_db = column()  #: The standard deviation of a step from slot to slot, over sqrt(2).
+        self.spread_db = column()  #: The standard deviation of a slot about the baseline.
+        self.next_model = column(3)
+        self.model = column(3)  #: In use: roughness in dB, variance in dB^2, and correlation time in slots.
+
+    def learn(self, levels: Levels, level_dbm: Floats, seen: Bools) -> tuple[Floats, Bools]:
+        """Take in a slot that `levels` does not have yet. Returns each step over its usual size, if it has one."""
+        baseline_dbm, slots = levels.baseline()
+        stepped = seen & (slots > 0)
+        step_db = np.where(stepped, abs(level_dbm - levels.latest_dbm), 0) * (_SD_PER_MEAN_ABS / 2**0.5)
+        away_db = abs(level_dbm - baseline_dbm) * np.sqrt(slots / (slots + 1)) * _SD_PER_MEAN_ABS
+        self.samples = np.minimum(self.samples + stepped, _MEMORY_SLOTS)
+        rate = stepped / np.maximum(self.samples, 1)
+        reach_db = 6 * np.maximum(self.spread_db, _FIRST_GUESS_DB)
+        self.rough_db += rate * (np.minimum(step_db, reach_db) - self.rough_db)
+        self.spread_db += rate * (np.minimum(away_db, reach_db) - self.spread_db)
+        return step_db / np.maximum(self.model[0], _LEAST_SD_DB), stepped & (self.samples > 3)
+
+    def revise(self, tick: int, learning: Bools) -> None:
+        if tick % _REVISION_SLOTS == 0:
+            self.model, self.next_model = self.next_model, self._fit(ALL)
+        if len(rows := np.flatnonzero(learning)):
+            self.model[:, rows] = self.next_model[:, rows] = self._fit(rows)
+
+    def reach_db(self) -> Floats:
+        return 1 + 3 * np.sqrt(self.model[1])
+
+    def variance_db2(self, slots: Floats, rows: Ints | slice = ALL) -> Floats:
+        """The variance of a mean over this many slots: s^2 tau / (n + tau - 1)."""
+        _, variance_db2, tau = self.model[:, rows]
+        return variance_db2 * tau / (np.maximum(slots, 1) + (tau - 1))
+
+    def change_variance_db2(self, split: Split, unrest: Floats, rows: Ints | slice = ALL) -> Floats:
+        both = self.variance_db2(split.after_slots, rows) + self.variance_db2(split.before_slots, rows)
+        return both * unrest + WANDER_DB2
+
+    def _fit(self, rows: Ints | slice) -> Floats:
+        samples = self.samples[rows]
+        trust = samples / (samples + _GUESS_SLOTS)
+        rough_db = np.maximum(self.rough_db[rows], _LEAST_SD_DB)
+        spread_db = np.maximum(trust * self.spread_db[rows] + (1 - trust) * _FIRST_GUESS_DB, rough_db)
+        correlation = np.minimum(1 - (rough_db / spread_db) ** 2, 0.9)
+        # A short record misses slow swings, and the links that look calmest in it have only been lucky.
+        doubt = 1 + 16 / (samples + 1)
+        return np.array([rough_db, spread_db**2 * doubt, (1 + correlation) / (1 - correlation)], np.float32)
+
+
+class Unrest(Table):
+    """The size of each radio's steps over their usual size, slot by slot. Working hours raise it at once."""
+
+    def __init__(self) -> None:
+        self.sums = column(RECENT_SLOTS, len(BAND_NAMES))
+        self.counts = column(RECENT_SLOTS, len(BAND_NAMES))
+
+    def add(self, graph: Graph, step: Floats, stepped: Bools) -> None:
+        for history, values in ((self.sums, np.minimum(step, 8) * stepped), (self.counts, stepped)):
+            both = total(graph.tx_radio, values, graph.radios) + total(graph.rx_radio, values, graph.radios)
+            push(history, both.reshape(history.shape[1:]))
+
+    def factor(self, graph: Graph, ages: list[int], rows: Ints | slice = ALL) -> Floats:
+        """(ages, links): what the variance of the newest slots is to be multiplied by; the worse end's."""
+        sums, counts = self.sums.reshape(RECENT_SLOTS, -1), self.counts.reshape(RECENT_SLOTS, -1)
+        typical = ratio(sums, counts)
+        # A step in level is one large step, or two where it falls inside a slot. It is not scatter.
+        capped = np.minimum(typical, 2 * np.sort(typical[:8], axis=0)[-3] + 0.5) * counts
+        spans = (np.arange(RECENT_SLOTS) < np.maximum(ages, 6)[:, None]).astype(np.float32)
+        radios = np.maximum(ratio(spans @ capped, spans @ counts), 1) ** 2
+        return np.maximum(
+            radios.take(graph.tx_radio[rows], axis=1), radios.take(graph.rx_radio[rows], axis=1)
+        )

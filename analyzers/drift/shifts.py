@@ -1,0 +1,114 @@
+"""Changes of level that are still open: how a new finding adds to one, undoes it, or stands alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analyzers.arrays import Floats, Ints
+from analyzers.drift.settings import DAY_SLOTS
+from analyzers.drift.steps import Finding
+from analyzers.drift.trends import BLOCK_SLOTS
+from analyzers.drift.watch import Watch
+
+#: A change is over when no more than this share of it is left.
+_REMNANT = 0.35
+#: A slope passes for a run of small steps, each just large enough to be found.
+_SMALL_STEP_DB, _SLOPE_SLOTS = 3.0, DAY_SLOTS // 2
+#: Standard deviations of a link's level: on one channel, from channel to channel, and of a radio's top power.
+_STAYED_DB, _RETUNED_DB, _POWER_DB = 1.2, 3.5, 3.0
+
+
+@dataclass(kw_only=True)
+class Shift:
+    shape: str
+    subject: str  #: The AP's id, or the floor's name, or "".
+    rows: Ints  #: In rising order.
+    effect_db: Floats  #: What is left of the change.
+    normal_dbm: Floats  #: Where each link would be without it, less its sender's power; or NaN.
+    retunes: Ints  #: Each link's count when `normal_dbm` was taken.
+    gradual: bool
+    grown_tick: int
+
+    @classmethod
+    def of(cls, watch: Watch, finding: Finding) -> "Shift":
+        cause = finding.cause
+        subject = watch.graph.aps[cause.subject] if cause.shape in ("ap", "moved") else ""
+        if cause.shape == "floor":
+            subject = [*watch.places.floor_names, ""][cause.subject]
+        return cls(
+            shape=cause.shape,
+            subject=subject,
+            rows=cause.rows,
+            effect_db=cause.effect_db,
+            normal_dbm=_level_dbm(watch, cause.rows, finding.slots - 1) - cause.effect_db,
+            retunes=watch.tuning.retunes[cause.rows],
+            gradual=finding.gradual,
+            grown_tick=watch.tick,
+        )
+
+    def size_db(self) -> float:
+        return float(np.sqrt(np.mean(self.effect_db**2)))
+
+    def on(self, rows: Ints) -> Floats:
+        """The effect on these links, which is 0 for those that it does not touch."""
+        at = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
+        return np.where(self.rows[at] == rows, self.effect_db[at], 0)
+
+    def likeness(self, other: "Shift") -> float:
+        """The cosine between two patterns of change. Two at one AP need share only some links to be alike."""
+        theirs = other.on(self.rows)
+        shared = self.effect_db @ theirs
+        same = self.shape == other.shape and self.subject == other.subject and self.shape in ("ap", "floor")
+        mine, theirs = (self.effect_db[theirs != 0], theirs) if same else (self.effect_db, other.effect_db)
+        return float(shared / (np.linalg.norm(mine) * np.linalg.norm(theirs))) if shared else 0.0
+
+    def is_continued_by(self, new: "Shift") -> bool:
+        since = new.grown_tick - self.grown_tick
+        small = new.size_db() < _SMALL_STEP_DB and since <= _SLOPE_SLOTS
+        return self.likeness(new) > 0.6 and (
+            new.gradual or small or since <= BLOCK_SLOTS or new.shape == "floor"
+        )
+
+    def plus(self, new: "Shift") -> "Shift":
+        rows, first = np.unique(np.concatenate([self.rows, new.rows]), return_index=True)
+        return replace(
+            self,
+            rows=rows,
+            effect_db=self.on(rows) + new.on(rows),
+            normal_dbm=np.concatenate([self.normal_dbm, new.normal_dbm])[first],
+            retunes=np.concatenate([self.retunes, new.retunes])[first],
+            gradual=self.gradual or new.gradual or new.grown_tick - self.grown_tick > BLOCK_SLOTS,
+            grown_tick=new.grown_tick,
+        )
+
+    def share_left_by(self, new: "Shift") -> float:
+        """What is left of this change after the new one; below zero if that goes past the old level."""
+        return 1 + float(self.effect_db @ new.on(self.rows) / (self.effect_db @ self.effect_db))
+
+    def is_over_at(self, share: float) -> bool:
+        return share <= _REMNANT and share * self.size_db() < _SMALL_STEP_DB or share * self.size_db() < 1
+
+    def has_ebbed(self, watch: Watch) -> bool:
+        """Whether the links are back at their old levels, though no step was seen to take them there."""
+        away_db = _level_dbm(watch, self.rows, BLOCK_SLOTS) - self.normal_dbm
+        retuned = watch.tuning.retunes[self.rows] != self.retunes
+        pull = np.isfinite(away_db) * self.effect_db / np.where(retuned, _RETUNED_DB, _STAYED_DB) ** 2
+        if watch.tick - self.grown_tick < BLOCK_SLOTS or np.isfinite(away_db).mean() < 0.5:
+            return False
+        weight = pull @ self.effect_db
+        # All that a retuned radio sends moves together, by its top power on the new channel.
+        doubt_db = np.where(np.isnan(watch.tuning.power_dbm[self.rows]), _POWER_DB, 1.0) * retuned
+        shared = np.bincount(watch.graph.tx_radio[self.rows], pull * doubt_db)
+        share, error = pull @ np.nan_to_num(away_db) / weight, np.sqrt(weight + shared @ shared) / weight
+        return bool(self.is_over_at(share) and 1 - share > 4 * error)
+
+    def only(self, kept: Ints) -> "Shift | None":
+        """The same on a graph that has kept only these rows."""
+        stays = np.isin(self.rows, kept)
+        parts = {name: getattr(self, name)[stays] for name in ("effect_db", "normal_dbm", "retunes")}
+        return replace(self, rows=np.searchsorted(kept, self.rows[stays]), **parts) if stays.any() else None
+
+
+def _level_dbm(watch: Watch, rows: Ints, age: int) -> Floats:
+    level_dbm, slots = watch.levels.mean(age, rows)
+    return np.where(slots >= 2, level_dbm - np.nan_to_num(watch.tuning.power_dbm[rows]), np.nan).astype(float)
