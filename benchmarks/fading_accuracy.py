@@ -65,9 +65,8 @@ def awkward_series(trials: int) -> None:
         for words, level_dbm in series.items():
             table = estimate_fading(level_dbm.round())
             medians = f"{np.median(table.k_moment):.1f} / {np.nanmedian(table.k):.1f}"
-            print(
-                f"  {count:4}, {words:15}: {np.mean(~table.steady):.2%} / {medians} / {covered(table, 10):.1%}"
-            )
+            unsteady = np.mean(~table.steady)
+            print(f"  {count:4}, {words:15}: {unsteady:.2%} / {medians} / {covered(table, 10):.1%}")
 
 
 if __name__ == "__main__":

@@ -80,9 +80,8 @@ def against_scipy(polls: int, controllers: int) -> None:
             stats.rice.fit(envelope / envelope.mean(), **fixed)
         peer_s = (time.process_time() - started_s) * total / sum(map(len, envelopes))
         k_s = spent_s.total() - spent_s["drift"]
-        print(
-            f"{words}: {peer_s:.0f} s, {peer_s / k_s:.0f}x K alone, {peer_s / spent_s.total():.0f}x K and drift"
-        )
+        both_s = spent_s.total()
+        print(f"{words}: {peer_s:.0f} s, {peer_s / k_s:.0f}x K alone, {peer_s / both_s:.0f}x K and drift")
 
 
 def whole_command() -> None:
@@ -96,9 +95,8 @@ def whole_command() -> None:
             [sys.executable, "-m", "collector", "fading", path, "--json"], check=True, capture_output=True
         )
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    print(
-        f"rfdrift fading --json, {COMMAND_LINKS:,} links x {COMMAND_POLLS}: {used.ru_utime + used.ru_stime:.1f} s"
-    )
+    cpu_s = used.ru_utime + used.ru_stime
+    print(f"rfdrift fading --json, {COMMAND_LINKS:,} links x {COMMAND_POLLS}: {cpu_s:.1f} s")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from analyzers.arrays import Bools, Floats, Ints
+from analyzers.arrays import Bools, Floats
 from analyzers.fading.coarse import COARSE_VARIANCE
 from analyzers.fading.curves import nakagami_curve, rice_curve
 from analyzers.fading.distributions import Nakagami, Rice
@@ -67,7 +67,8 @@ def compare_fading(readings: Readings) -> FadingComparison:
     whole, tail, gap = np.zeros((3, size, len(DISTRIBUTIONS)))
     pieces, in_tail = np.zeros((2, size))
     for stretches in kept:
-        for total, part in zip((whole, tail, gap, in_tail, pieces), (*_evidence(stretches), 1), strict=True):
+        np.add.at(pieces, stretches.owner, 1)
+        for total, part in zip((whole, tail, gap, in_tail), _evidence(stretches), strict=True):
             np.add.at(total, stretches.owner, part)
     # Correlated samples repeat their evidence, and each stretch had its own parameter.
     worth = np.where(np.isnan(table.k), np.nan, table.independent / np.maximum(table.used, 1))
@@ -88,7 +89,7 @@ def _gain_db(stretches: Stretches) -> Floats:
     return stretches.moments.mean_dbm - stretches.block.centre_db
 
 
-def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Ints]:
+def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Floats]:
     """Per stretch and distribution: the log likelihood, that of the tail with the rest censored, and the
     widest gap between the fitted and measured CDFs, in samples. Then the samples in each stretch's tail.
 
@@ -126,7 +127,7 @@ def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Ints]:
     # A link that takes two or three values cannot tell Rice from Nakagami, and has no tail to speak of.
     coarse = block.variance_db2() < np.maximum(COARSE_VARIANCE * stretches.step_db**2, 1e-12)
     whole[coarse, 2], tail[coarse], gap[coarse], in_tail[coarse] = whole[coarse, 1], 0, 0, 0
-    return whole, tail, gap, in_tail
+    return whole, tail, gap, in_tail.astype(float)
 
 
 def _rice_log_density(power: Floats, k: Floats) -> Floats:

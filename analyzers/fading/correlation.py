@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from analyzers.arrays import Floats
+from analyzers.arrays import Floats, Ints
 from analyzers.fading.series import Block, row_dot
 
 #: Standard errors by which neighbours must correlate before the samples count as dependent.
 _SIGNIFICANT = 2.0
 _FEWEST = 3.0
+_UNSEEN = 3.0
 
 
 def effective_samples(block: Block) -> tuple[Floats, Floats]:
@@ -38,4 +39,9 @@ def effective_samples(block: Block) -> tuple[Floats, Floats]:
         if not alive.all():
             rows, level = rows[alive], level[alive]
         before, lag = lag, after
-    return np.maximum(block.count / span_mean, _FEWEST), np.maximum(block.count / span_variance, _FEWEST)
+    return _worth(block.count, span_mean), _worth(block.count, span_variance)
+
+
+def _worth(count: Ints, span: Floats) -> Floats:
+    # A series only a few spans long seems less correlated than it is.
+    return np.maximum(count / span - _UNSEEN * (1 - 1 / span), _FEWEST)

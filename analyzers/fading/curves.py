@@ -45,7 +45,7 @@ class Curve:
         for probability in (TAIL, 1 - TAIL):
             # Neyman's construction: the true spread that has `measured` at this point of its distribution.
             bound = spread
-            for _ in range(4):
+            for _ in range(3):
                 total = measured / chi_square_ratio(self.dof(bound, independent), probability)
                 bound = np.maximum(total - rounding, total / 4)  # Rounding alone would not vary this much.
             bounds.append(bound)

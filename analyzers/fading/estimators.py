@@ -52,4 +52,4 @@ def estimate_shapes(stretches: Stretches) -> dict[str, Floats]:
     m[:, coarse] = k[:, coarse] / 2 + 0.75 + 0.25 / (2 * k[:, coarse] + 1)
 
     names = ("k", "k_low", "k_high", "m", "m_low", "m_high", "used", "independent")
-    return dict(zip(names, (*k, *m, block.count, independent), strict=True))
+    return dict(zip(names, (*k, *m, block.count.astype(float), independent), strict=True))

@@ -5,6 +5,7 @@ correlated noise (a first-order autoregression) does, by a likelihood ratio that
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -12,7 +13,9 @@ from numpy.polynomial.legendre import legvander
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.fading.series import Block, row_dot
 
-_BATCHES = 64
+#: A series gets the largest of these numbers of batches that it can fill.
+_BATCHES = np.array([0, 8, 12, 16, 24, 32, 48, 64])
+_FEW_STEPS = 3  # More are tried only where these have paid, or where the level outweighs the fading.
 _MOST_STEPS = 14
 _HIGHEST_DEGREE = 9
 _SHORTEST_STRETCH = 4  # Samples. Anything shorter is a fade.
@@ -37,10 +40,8 @@ def find_changes(block: Block, step_db: Floats) -> Changes:
     variance_db2 = block.variance_db2()
     limit_db = np.maximum(_CLIP_SIGMAS * np.sqrt(variance_db2), 2 * step_db).astype(block.deviation_db.dtype)
     clipped_db = np.minimum(np.maximum(block.deviation_db, -limit_db[:, None]), limit_db[:, None])
-    batch_count = np.where(
-        (variance_db2 > 0) & (block.count >= 2 * _SHORTEST_STRETCH), np.minimum(block.count, _BATCHES), 0
-    )
-    for batches in np.unique(batch_count[batch_count > 0]):
+    batch_count = _BATCHES[np.searchsorted(_BATCHES, block.count * (variance_db2 > 0), "right") - 1]
+    for batches in np.unique(batch_count[batch_count > 0]).tolist():
         rows = np.flatnonzero(batch_count == batches)
         edges = block.count[rows, None] * np.arange(batches + 1) // batches
         size = np.diff(edges).astype(float)
@@ -56,7 +57,9 @@ def find_changes(block: Block, step_db: Floats) -> Changes:
             rows = rows[worth]
             # A rounded reading is uncertain even where it never changes.
             floor = step_db[rows] ** 2 / 12 + 1e-9 * variance_db2[rows]
-            degree[rows], found = _Batches(sums[worth], edges[worth], floor, material[worth]).changes()
+            dominant = (noise > 0) & (between > within)
+            searched = _Batches(sums[worth], edges[worth], floor, material[worth], dominant[worth])
+            degree[rows], found = searched.changes()
             found[:, 0] = rows[found[:, 0]]
             stretches.append(found)
     return Changes(degree, np.concatenate(stretches))
@@ -83,6 +86,13 @@ def _batch_sums(matrix: Floats, edges: Ints) -> Floats:
     return np.add.reduceat(matrix.ravel(), starts.ravel()).reshape(starts.shape).astype(float)
 
 
+@cache
+def _polynomials(batches: int) -> Floats:
+    """Orthonormal, one degree in each row."""
+    highest = min(_HIGHEST_DEGREE, batches // 7)
+    return np.linalg.qr(legvander(np.linspace(-1, 1, batches), highest))[0].T.copy()
+
+
 def _misfit(residual: Floats, floor: Floats) -> tuple[Floats, Floats]:
     """The sum of squares, and what is left of it once each value is predicted from the one before."""
     squares = row_dot(residual, residual) + floor
@@ -93,8 +103,8 @@ def _misfit(residual: Floats, floor: Floats) -> tuple[Floats, Floats]:
 class _Batches:
     """The sums of each row's batches, about its mean, and the two ways to explain them."""
 
-    def __init__(self, sums: Floats, edges: Ints, floor: Floats, material: Floats) -> None:
-        self.sums, self.edges, self.material = sums, edges, material
+    def __init__(self, sums: Floats, edges: Ints, floor: Floats, material: Floats, dominant: Bools) -> None:
+        self.sums, self.edges, self.material, self.dominant = sums, edges, material, dominant
         self.batches = sums.shape[1]
         self.floor = floor * self.batches
         self.size = np.diff(edges).astype(float)
@@ -114,12 +124,11 @@ class _Batches:
         return np.where(matters, ratio - cost[0] - cost[1] * (terms - 1), 0)
 
     def _best_curve(self) -> tuple[Floats, Ints]:
-        highest = min(_HIGHEST_DEGREE, self.batches // 7)
-        basis = np.linalg.qr(legvander(np.linspace(-1, 1, self.batches), highest))[0].T
+        basis = _polynomials(self.batches)
         residual = self.sums / self.size
-        scores = [np.zeros(len(residual))]
-        for degree in range(1, highest + 1):
-            residual = residual - np.outer(residual @ basis[degree], basis[degree])
+        scores: list[Floats] = [np.zeros(len(residual))]
+        for degree, coefficient in enumerate((residual @ basis.T).T[1:], 1):
+            residual -= coefficient[:, None] * basis[degree]
             scores.append(self._score(residual * self.weight, slice(None), degree, _DEGREE_COST))
         return np.max(scores, axis=0), np.argmax(scores, axis=0)
 
@@ -136,7 +145,10 @@ class _Batches:
         for steps in range(1, min(_MOST_STEPS, self.batches // 4) + 1):
             allowed = np.minimum(since, until) >= _SHORTEST_STRETCH
             gain = allowed * bridge**2 * (since + until) / np.maximum(since * until, 1)
-            if not (going := gain.max(axis=1) > self.material[rows] / 4).all():
+            going = gain.max(axis=1) > self.material[rows] / 4
+            if steps > _FEW_STEPS:
+                going &= (best_score[rows] > 0) | self.dominant[rows]
+            if not going.all():
                 rows, edges, bridge, since, until, gain = (
                     array[going] for array in (rows, edges, bridge, since, until, gain)
                 )
@@ -163,6 +175,6 @@ class _Batches:
             self.edges[row, -1],
         )
         # The step itself may lie anywhere in the batch beside a cut.
-        batch = -(-count // self.batches)
+        batch = count // self.batches
         first, end = first + batch * (first > 0), end - batch * (end < count)
         return np.column_stack([row, first, np.maximum(end - first, 0)])

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.fading.estimators import Stretches
 from analyzers.fading.moments import Moments
-from analyzers.fading.series import Series
+from analyzers.fading.series import Series, group_sums
 from analyzers.fading.stale import Lists, listeners
 from analyzers.fading.table import FadingTable, fill, measure, published
 from analyzers.readings import Link, Readings
@@ -66,7 +66,7 @@ def _stale(readings: Readings, order: Ints, row: Ints, poll: Ints) -> Ints:
     if heard_in.max(initial=0) > 4 * len(heard_in):
         heard_in = np.unique(heard_in, return_inverse=True)[1]
     lists = Lists(same, heard_in, poll)
-    repeats, polls = np.bincount(row, lists.proven_fresh & same), np.bincount(row, lists.proven_fresh)
+    repeats, polls = group_sums(row, lists.proven_fresh & same), group_sums(row, lists.proven_fresh)
     return lists.stale(repeats[row[lists.suspects]], polls[row[lists.suspects]])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analyzers.arrays import Floats, Ints
+from analyzers.fading.series import group_sums
 
 _Z95 = 1.96
 
@@ -15,7 +16,7 @@ def pool(owner: Ints, parts: Mapping[str, Floats]) -> tuple[Ints, dict[str, Floa
     A lone stretch keeps its own figures. What is infinite becomes NaN.
     """
     series, group = np.unique(owner, return_inverse=True)
-    columns: dict[str, Floats] = {name: np.bincount(group, parts[name]) for name in ("used", "independent")}
+    columns: dict[str, Floats] = {name: group_sums(group, parts[name]) for name in ("used", "independent")}
     for name, shift in (("k", 1), ("m", 0)):
         names = (name, f"{name}_low", f"{name}_high")
         best, low, high = (np.log(parts[each] + shift) for each in names)
@@ -25,10 +26,10 @@ def pool(owner: Ints, parts: Mapping[str, Floats]) -> tuple[Ints, dict[str, Floa
 
 
 def _pool_logs(group: Ints, length: Floats, best: Floats, low: Floats, high: Floats) -> list[Floats]:
-    weight = length / np.bincount(group, length)[group]
+    weight = length / group_sums(group, length)[group]
 
     def mean(values: Floats) -> Floats:
-        return np.bincount(group, weight * values)
+        return group_sums(group, weight * values)
 
     def error(values: Floats) -> Floats:
         return np.sqrt(mean(weight * values**2))

@@ -92,6 +92,11 @@ class Series:
         return matrix.astype(np.float32 if matrix.itemsize == 1 else np.float64, copy=False)
 
 
+def group_sums(group: Ints, values: Floats | Bools) -> Floats:
+    """The sum of the values in each group, for groups numbered from 0."""
+    return np.bincount(group, values).astype(float, copy=False)
+
+
 def row_dot(left: Floats, right: Floats) -> Floats:
     return np.vecdot(left, right).astype(float)
 

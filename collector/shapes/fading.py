@@ -112,4 +112,6 @@ def _notes(cell: dict[str, Any]) -> list[str]:
 
 
 def _listed(array: Any) -> list[Any]:
-    return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+    cells = array.astype(object)
+    cells[~np.isfinite(array)] = None
+    return cells.tolist()

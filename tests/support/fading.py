@@ -37,7 +37,7 @@ def coverage(low, high, truth):
 
 
 def polls(level_dbm, list_size=1, start_s=0.0, **columns):
-    """A (links, polls) matrix as readings 180 s apart. NaN is not heard. `list_size` links share a listener."""
+    """A (links, polls) matrix as readings 180 s apart. NaN is unheard. `list_size` links make a list."""
     count, times = level_dbm.shape
     links = [Link(f"tx{row}", f"rx{row // list_size}", "5") for row in range(count)]
     flat = {name: np.broadcast_to(value, level_dbm.shape).T.ravel() for name, value in columns.items()}
