@@ -24,11 +24,18 @@ class Design:
     x: Floats
     breakpoint_m: float | None = None
     materials: tuple[str, ...] = ()
+    lossless: tuple[str, ...] = ()  #: Materials that were tried, and whose loss is held at 0.
 
     @property
     def parameters(self) -> int:
         """What AIC counts of it: the p of the published formula, and the constant."""
-        return self.x.shape[1] + (BREAKPOINT_COST if self.breakpoint_m else 0)
+        return self.x.shape[1] + len(self.lossless) + (BREAKPOINT_COST if self.breakpoint_m else 0)
+
+    def without(self, material: int) -> "Design":
+        """This design with a material's loss held at 0."""
+        name = self.materials[material]
+        rest = tuple(other for other in self.materials if other != name)
+        return Design(self.model, np.delete(self.x, 1 + material, axis=1), None, rest, (*self.lossless, name))
 
     def candidate(
         self, coefficients: Floats, n_error: float, sigma_db: float, r2: float, aic: float
@@ -44,7 +51,8 @@ class Design:
             r2=r2,
             aic=aic,
             breakpoint_m=self.breakpoint_m,
-            wall_loss_db=dict(zip(self.materials, values[slopes:], strict=True)),
+            wall_loss_db=dict(zip(self.materials, values[slopes:], strict=True))
+            | dict.fromkeys(self.lossless, 0.0),
         )
 
 

@@ -16,7 +16,13 @@ from analyzers.pathloss.pairs import Pairs
 #: Any pair may be missing for a reason other than weakness. This bounds the harm that one can do.
 LEAST_DROPOUT = 1e-4
 _LEAST_SIGMA_DB = 0.01
+#: In standard deviations.
+_WILD = 3.0
 _OFFSET_VARIANCE = (1e-6, 100.0)
+#: Past this, the second-order average is no longer to be trusted.
+_MOST_BLUR = 1.0
+#: The squared length of a last step, in standard errors.
+_SETTLED = 0.01
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
@@ -28,14 +34,21 @@ class Terms(NamedTuple):
     weight: Floats
 
 
-def row_terms(z: Floats, heard: Bools, dropout: float) -> Terms:
+def row_terms(z: Floats, heard: Bools, dropout: float, blur: Floats | None = None) -> Terms:
+    """`blur` is the variance of each z. The terms are then averaged over it, to second order."""
     chance = dropout + (1 - dropout) * ndtr(-z)
     log_density = -0.5 * z * z
     hazard = (1 - dropout) * np.exp(np.maximum(log_density, -50) - _LOG_ROOT_2PI) / chance
+    log_chance, weight = np.log(chance), np.maximum(hazard * (hazard - z), 0)
+    if blur is not None:
+        log_chance -= 0.5 * blur * weight
+        hazard += 0.5 * blur * np.maximum(weight * (2 * hazard - z) - hazard, 0) * (weight > 0)
+    # Huber's loss: a heard link that is wildly off pulls no harder than one at the edge of belief.
+    pull = np.clip(z, -_WILD, _WILD)
     return Terms(
-        np.where(heard, log_density, np.log(chance)),
-        -np.where(heard, z, hazard),
-        np.where(heard, 1.0, np.maximum(hazard * (hazard - z), 0)),
+        np.where(heard, pull * (0.5 * pull - z), log_chance),
+        -np.where(heard, pull, hazard),
+        np.where(heard, _WILD / np.maximum(np.abs(z), _WILD), weight),
     )
 
 
@@ -66,7 +79,7 @@ class CensoredRegression:
 
     def __init__(self, pairs: Pairs, dropout: float = LEAST_DROPOUT, *, offsets: bool = True) -> None:
         self.heard, self._bound_db, self._dropout = pairs.heard, pairs.bound_db, dropout
-        self._pairs, self._count = pairs, int(self.heard.sum())
+        self._count = int(self.heard.sum())
         self.aps, ends = np.unique(np.concatenate([pairs.tx, pairs.rx]), return_inverse=True)
         self._sender, self._listener = ends[: len(pairs)], ends[len(pairs) :] + len(self.aps)
         # Offsets can be told from shadowing only if several radios have several links each.
@@ -80,33 +93,40 @@ class CensoredRegression:
         terms = self._terms(columns, phi, offsets)
         for _ in range(60):
             precision = np.repeat(1 / variances, len(self.aps))
+            # Offsets that rest on few links are unsure. Taken as exact, they would flatten the slope.
+            blur = np.minimum(self._per_row(1 / (self._per_radio(terms.weight) + precision)), _MOST_BLUR)
+            terms = self._terms(columns, phi, offsets, blur)
             gradient = np.concatenate(
                 [columns @ terms.score, self._per_radio(terms.score) - precision * offsets]
             )
             gradient[len(phi) - 1] += self._count * (1 / phi[-1] - phi[-1] * _LEAST_SIGMA_DB**2)
             step = self._newton_step(columns, phi, terms.weight, precision, gradient, 1e-3)
             before = self._objective(terms, phi, offsets, precision)
-            for size in 0.5 ** np.arange(20):
+            for size in 0.5 ** np.arange(12):
                 trial = phi + size * step[: len(phi)], offsets + size * step[len(phi) :]
                 if trial[0][-1] > 0:
-                    trial_terms = self._terms(columns, *trial)
-                    if self._objective(trial_terms, *trial, precision) >= before - 1e-9:
+                    trial_terms = self._terms(columns, *trial, blur)
+                    if self._objective(trial_terms, *trial, precision) >= before - _SETTLED:
                         (phi, offsets), terms = trial, trial_terms
                         break
             else:
                 break
-            # The step is in units of the estimates' own variance, so this is a thirtieth of a standard error.
             updated, moved = self._rescored(variances, offsets, terms.weight)
-            if gradient @ step < 1e-3 and moved < 1e-2:
+            if max(size * gradient @ step, moved) < _SETTLED:
                 break
             if gradient @ step < 0.05 * self._count:
                 variances = updated
         precision = np.repeat(1 / variances, len(self.aps))
         # Laplace's approximation to the integral over the offsets, with the diagonal of their Hessian.
         spread = 0.5 * np.log1p(self._per_radio(terms.weight) / precision).sum()
-        total = self._objective(terms, phi, offsets, precision) - spread - self._count * _LOG_ROOT_2PI
+        total = self._objective(self._terms(columns, phi, offsets), phi, offsets, precision) - spread
         return Solution(
-            columns=columns, phi=phi, offsets=offsets, variances=variances, terms=terms, log_likelihood=total
+            columns=columns,
+            phi=phi,
+            offsets=offsets,
+            variances=variances,
+            terms=terms,
+            log_likelihood=float(total - self._count * _LOG_ROOT_2PI),
         )
 
     def shared_shadowing(self, solution: Solution, reverse: Ints) -> float:
@@ -127,10 +147,10 @@ class CensoredRegression:
         leverage = response[: len(phi)] @ solution.columns + self._per_row(through_offsets)
         paired, shared = reverse >= 0, self.shared_shadowing(solution, reverse)
 
-        expected = leverage * np.sqrt(weight)
-        modelled = wanted @ response + shared * expected[paired] @ expected[reverse[paired]]
+        from_offsets = precision @ through_offsets**2
+        modelled = (wanted @ response - from_offsets) * (1 + shared) + from_offsets
         seen = leverage * score + self.heard * response[len(phi) - 1] / phi[-1]
-        empirical = seen @ seen + seen[paired] @ seen[reverse[paired]] + precision @ through_offsets**2
+        empirical = seen @ seen + seen[paired] @ seen[reverse[paired]] + from_offsets
         # The empirical variance is robust but runs low on few links, where the modelled one is better.
         points = self._count / (1 + shared)
         freedom = max(points - (len(phi) - 1), 1.0)
@@ -147,8 +167,8 @@ class CensoredRegression:
             return phi, np.zeros(2 * len(self.aps)), np.where(self._has_offsets, 0.05, _OFFSET_VARIANCE[0])
         return phi, start.offsets * start.sigma_db / sigma_db, start.variances
 
-    def _terms(self, columns: Floats, phi: Floats, offsets: Floats) -> Terms:
-        return row_terms(phi @ columns + self._per_row(offsets), self.heard, self._dropout)
+    def _terms(self, columns: Floats, phi: Floats, offsets: Floats, blur: Floats | None = None) -> Terms:
+        return row_terms(phi @ columns + self._per_row(offsets), self.heard, self._dropout, blur)
 
     def _objective(self, terms: Terms, phi: Floats, offsets: Floats, precision: Floats) -> float:
         scale = self._count * (np.log(phi[-1]) - 0.5 * (phi[-1] * _LEAST_SIGMA_DB) ** 2)

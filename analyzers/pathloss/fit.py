@@ -38,16 +38,13 @@ def fit_path_loss(
     ids = ap_ids(readings)
     found = [layout.find(ap, readings.name(ap)) for ap in ids]
     place = np.array([-1 if number is None else number for number in found], np.intp)
+    radios = [
+        (readings.aps[ap].model if ap in readings.aps else "", None if number is None else layout.aps[number])
+        for ap, number in zip(ids, found, strict=True)
+    ]
     outcomes: list[Outcome] = []
     for means in means_by_band(readings, ids, options):
-        gain_dbi = np.array(
-            [
-                _gain_dbi(
-                    readings, ap, None if number is None else layout.aps[number].gain_dbi, means.band, options
-                )
-                for ap, number in zip(ids, found, strict=True)
-            ]
-        )
+        gain_dbi = np.array([options.ap_gain_dbi(model, means.band, placed) for model, placed in radios])
         band = _Band(layout, means, options)
         outcomes += band.fit_site(place, gain_dbi)
         outcomes += band.fit_survey(place, gain_dbi, [readings.name(ap) for ap in ids])
@@ -55,14 +52,6 @@ def fit_path_loss(
     return sorted(
         outcomes, key=lambda each: order.get(each.floor or "", -1) if isinstance(each, Group) else len(order)
     )
-
-
-def _gain_dbi(
-    readings: Readings, ap: str, in_site_dbi: float | None, band: str, options: FitOptions
-) -> float:
-    stated = in_site_dbi if options.gain_dbi is None else options.gain_dbi
-    model = readings.aps[ap].model if ap in readings.aps else ""
-    return options.model_gain_dbi(model, band) if stated is None else stated
 
 
 class _Band:
@@ -104,8 +93,9 @@ class _Band:
     def _fit_floor(self, floor: int, pairs: Pairs, trusted: Bools) -> Iterator[Fit | TooFewLinks]:
         """Also clears `trusted` for the APs that prove to be misplaced."""
         layout, notes = self._layout, []
-        if not (apart := pairs.distance_m > 0).all():
-            notes.append("links between APs that the site puts in the very same place were left out")
+        # The model holds from 1 m, and a plan is no more exact than that. Least squares drops no link.
+        if not (apart := pairs.distance_m >= (1.0 if self._ml else 1e-9)).all():
+            notes.append("links between APs that the site puts in about the same place were left out")
             pairs = pairs.take(apart)
         misplaced, dropout = [], LEAST_DROPOUT
         if self._ml and pairs.heard.sum() >= self._options.min_links:
@@ -191,7 +181,9 @@ def _all_that_is_known(layout: Layout, pairs: Pairs) -> Floats:
     legs: Route = layout.route(pairs.tx[blocked], pairs.rx[blocked])
     detour = np.zeros(len(pairs))
     detour[blocked] = np.log10(legs.d1_m + legs.d2_m) - decades[blocked]
-    return models.with_constant(decades, blocked, blocked * decades, detour, *walls.T[walls.any(axis=0)])
+    return models.with_constant(
+        decades, blocked, blocked * decades, detour, walls.sum(axis=1), *walls.T[walls.any(axis=0)]
+    )
 
 
 def _shortfall(heard_m: Floats, min_links: int) -> str | None:

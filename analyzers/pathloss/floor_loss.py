@@ -33,7 +33,7 @@ def floor_losses(
             if (lower, upper) not in linked and (upper, lower) not in linked:
                 continue
             pairs = links.among(np.isin(layout.floor, (lower, upper)) & trusted, _MOST_PAIRS)
-            pairs = pairs.take(pairs.near & (pairs.distance_m > 0))
+            pairs = pairs.take(pairs.near & (pairs.distance_m >= 1))
             through, heard = layout.floor[pairs.tx] != layout.floor[pairs.rx], pairs.heard
             count = int((through & heard).sum())
             if min(count, heard.sum() - count) < options.min_links:

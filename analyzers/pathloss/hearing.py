@@ -11,7 +11,7 @@ from analyzers.pathloss.means import LinkMeans
 #: The weakest entries of a list that show how densely its entries lie.
 _TAIL_ENTRIES = 8
 #: The most that a floor which thins out gradually is raised.
-_SOFT_FLOOR_DB = 8
+_SOFT_FLOOR_DB = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,12 +41,15 @@ def hearing_of(links: LinkMeans) -> Hearing:
     caps = _caps(length[complete])
     full = np.isin(length, caps)
     weakest_dbm = ranked(links.rssi_dbm, entries)
-    lacks_some = complete & (entries < len(np.unique(links.tx)) - 1)
+    senders = len(np.unique(links.tx))
+    lacks_some = complete & (entries < senders - 1)
     tail = np.minimum(entries - 1, _TAIL_ENTRIES)
     tail_db = ranked(links.rssi_dbm, entries - tail) - weakest_dbm + 1
 
-    lowest_dbm = float(weakest_dbm.min())
-    if (open_lists := lacks_some & ~full).any():
+    floor_dbm = lowest_dbm = float(weakest_dbm.min())
+    open_lists = lacks_some & ~full
+    # Where nearly every sender is heard, the thin end of the readings is only their natural tail.
+    if open_lists.any() and entries[open_lists].mean() < 0.85 * (senders - 1):
         lowest_dbm = _sure_floor_dbm(lowest_dbm, links.rssi_dbm[open_lists[radio]])
     # Were entries to keep coming as densely as its last few, would a list have stopped this far above the
     # floor? If not, something else cut it: a noisier radio, or rows that were filtered out of a full list.
@@ -58,8 +61,8 @@ def hearing_of(links: LinkMeans) -> Hearing:
     return Hearing(
         level_dbm=level_dbm,
         limit_dbm=np.where(complete, limit_dbm, np.nan)[radio],
-        floor_dbm=lowest_dbm if (open_lists & ~stops_early).any() else None,
-        list_cap=int(length[full].max()) if (full & lacks_some).any() else None,
+        floor_dbm=floor_dbm if (open_lists & ~stops_early).any() else None,
+        list_cap=int(length[full].max()) if (full & lacks_some).sum() > max(5, 0.15 * len(full)) else None,
     )
 
 
@@ -84,9 +87,11 @@ def _caps(length: Ints) -> Ints:
 
 
 def _sure_floor_dbm(lowest_dbm: float, level_dbm: Floats) -> float:
-    """Real receivers thin out over several dB. The floor is where the count per dB stops falling short."""
+    """Real receivers thin out over several dB. Their floor is where the count per dB stops rising."""
     above_db = np.rint(level_dbm - lowest_dbm).astype(int)
-    per_db = np.bincount(above_db[above_db < _SOFT_FLOOR_DB + 4], minlength=_SOFT_FLOOR_DB + 4)
-    plateau = 0.8 * np.convolve(per_db, np.full(4, 0.25), "valid").max()
-    enough = per_db + 2 * np.sqrt(plateau) >= plateau
-    return lowest_dbm + min(int(enough.argmax()), _SOFT_FLOOR_DB)
+    per_db = np.bincount(above_db[above_db < _SOFT_FLOOR_DB + 2], minlength=_SOFT_FLOOR_DB + 2)
+    per_3_db = np.convolve(per_db, np.ones(3), "valid")
+    peak = int(per_3_db.argmax())
+    if per_3_db[0] + np.sqrt(2 * per_3_db[peak]) >= 0.7 * per_3_db[peak]:
+        return lowest_dbm
+    return min(lowest_dbm + peak + 1, float(np.quantile(level_dbm, 0.4, method="lower")))

@@ -23,7 +23,7 @@ def regress(x: Floats, y_db: Floats) -> Regression:
     squares = max(float(np.sum((y_db - x @ coefficients) ** 2)), 1e-18 * len(y_db))
     freedom = max(len(y_db) - x.shape[1], 1)
     sigma_db = float(np.sqrt(squares / freedom))
-    errors = stdtrit(freedom, 0.975) * sigma_db * np.sqrt(np.diag(np.linalg.pinv(x.T @ x)))
+    errors = stdtrit(freedom, 0.975) * sigma_db * np.sqrt(np.abs(np.diag(np.linalg.pinv(x.T @ x))))
     return Regression(coefficients, errors, squares, sigma_db)
 
 

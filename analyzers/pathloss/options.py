@@ -3,7 +3,10 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
+
+from analyzers.site import PlacedAp
 
 #: Assumed gains towards the horizon, by a part of the model's name and by band. The 3702I is rated 4 dBi,
 #: which a ceiling AP has only below the horizon. The 3602E's usual dipoles have their rated gain there.
@@ -34,8 +37,12 @@ class FitOptions:
         if self.min_links < 4:
             raise ValueError("min_links must be at least 4")
 
-    def model_gain_dbi(self, model: str, band: str) -> float:
-        """The gain of the longest entry that is part of the model's name. The user's entries come first."""
+    def ap_gain_dbi(self, model: str, band: str, placed: PlacedAp | None = None) -> float:
+        """`gain_dbi`, else the site's, else that of the longest entry that is part of the model's name."""
+        if self.gain_dbi is not None:
+            return self.gain_dbi
+        if placed is not None and placed.gain_dbi is not None:
+            return placed.gain_dbi
         for table in (self.model_gains_dbi, DEFAULT_GAINS_DBI):
             for key in sorted(table, key=len, reverse=True):
                 if _bare(key) in _bare(model) and band in table[key]:
@@ -43,5 +50,6 @@ class FitOptions:
         return self.default_gain_dbi
 
 
+@lru_cache(maxsize=1024)
 def _bare(model: str) -> str:
     return re.sub(r"[\s_-]", "", model).upper()

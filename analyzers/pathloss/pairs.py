@@ -11,7 +11,7 @@ from analyzers.pathloss.means import LinkMeans
 from analyzers.site import Layout
 
 #: On a very large floor, each listener is paired with no fewer than this many of its nearest senders.
-_NEAREST = 64
+_NEAREST = 48
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
