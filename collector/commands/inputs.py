@@ -110,10 +110,7 @@ def stream_readings(paths: Sequence[Path], reading: "ReadOptions | None" = None)
 
 
 def _is_controller_capture(path: Path) -> bool:
-    try:
-        from collector.sources.captures import is_capture
-    except ModuleNotFoundError:
-        return False
+    from collector.sources.captures import is_capture
 
     # A pipe can be read only once, so it is taken for a table without a look.
     return path.is_file() and is_capture(path)

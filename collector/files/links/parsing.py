@@ -1,6 +1,6 @@
 """A link table's rows as columns of numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,7 +22,7 @@ from collector.files.tables.rows import CUT_SHORT
 from collector.files.tables.times import TimeColumn
 
 #: Field: the column that it fills, how a cell is read, and the type. A later field wins.
-_PLAIN_FIELDS = {
+_PLAIN_FIELDS: dict[str, tuple[str, Callable[[str], float], type[np.generic]]] = {
     "tx_channel": ("tx_channel", values.channel, np.int16),
     "tx_power_mw": ("tx_power_dbm", partial(values.power_dbm, unit="mw"), np.float64),
     "tx_power_dbm": ("tx_power_dbm", values.power_dbm, np.float64),

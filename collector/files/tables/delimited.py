@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from collector.errors import InputError
 from collector.files.tables.block import Block
@@ -13,6 +14,9 @@ from collector.files.tables.column import Column
 from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
 from collector.files.tables.rows import COMMENT_MARKS, CUT_SHORT, RowFilter, Skipped, is_filler
 from collector.files.tables.splitting import split_regular
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 MAX_LINE_CHARACTERS = 100_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -54,7 +58,7 @@ def _whole_lines(text: Iterable[str], source: str) -> Iterator[str]:
     yield rest.rstrip("\0\x1a")
 
 
-def _reader(lines: Iterable[str], separator: str) -> "csv._reader":
+def _reader(lines: Iterable[str], separator: str) -> "Reader":
     if separator == " ":
         lines = (line.strip(" \r\n") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -63,7 +67,7 @@ def _reader(lines: Iterable[str], separator: str) -> "csv._reader":
 def _find_header(lines: Sequence[str], source: str, wanted: Wanted) -> tuple[Header, str]:
     hint = _EXCEL_HINT.fullmatch(lines[0]) if lines else None
     separators = (hint[1],) if hint and hint[1] not in '"\r' else _SEPARATORS
-    candidates = [
+    candidates: list[tuple[list[str], int, str]] = [
         (next(_reader([line[:MAX_LINE_CHARACTERS]], separator), []), number, separator)
         for number, line in enumerate(lines, 1)
         for separator in separators
@@ -158,7 +162,9 @@ class _Body:
         self._unread = "".join(lines[start:]) + self._unread
 
     def _has_swallowed_rows(self, row: Sequence[str]) -> bool:
-        return any("\n" in cell and cell.count(self._separator) >= self._width - 1 for cell in row)
+        return len(row) > self._width or any(
+            "\n" in cell and cell.count(self._separator) >= self._width - 1 for cell in row
+        )
 
     def _last_line(self) -> Iterator[Block]:
         text, self._unread = self._unread, ""

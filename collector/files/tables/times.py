@@ -36,6 +36,7 @@ class TimeColumn:
         self._orders = {options.date_order} if options.date_order else {"dmy", "mdy", "ymd"}
         self._days: dict[str, int] = {}
         self._unit = options.time_unit
+        self._earliest_s: float = -DAY_S  # Times that count from a marked frame may be negative.
         self._title = ""
         self._texts: Sequence[str] = ()
         self._last_clock_s: float | None = None
@@ -70,11 +71,15 @@ class TimeColumn:
         stated = _UNIT_IN_TITLE.search(self._title)
         if not stated and all(map(_COMPACT_DATE.fullmatch, texts)):
             return "text"
-        if max(values) >= 1e11:
-            return "ns" if max(values) >= 1e17 else "us" if max(values) >= 1e14 else "ms"
+        if values[0] >= 1e11:
+            self._earliest_s = 1e8  # A time in seconds among them would land in January 1970.
+            return "ns" if values[0] >= 1e17 else "us" if values[0] >= 1e14 else "ms"
         if stated:
             return stated[1]
-        if _EXCEL_DAYS[0] <= min(values) and max(values) < _EXCEL_DAYS[1]:
+        # Whole numbers that are far apart count seconds, not days.
+        widest_days = 366 if all(map(str.isdecimal, texts)) else 3660
+        if _EXCEL_DAYS[0] <= min(values) and max(values) < min(_EXCEL_DAYS[1], min(values) + widest_days):
+            self._earliest_s = 0
             self._options.warn(
                 f"{block.header.where(block.lines[0])}: {texts[0]} is read as an Excel date "
                 f"({day_text(int(values[0]) - _EXCEL_1970)}); if it counts seconds, give --time-unit s"
@@ -97,7 +102,7 @@ class TimeColumn:
                 return None
         except (ValueError, TypeError):
             return None
-        return time_s if ((time_s >= 0) & (time_s < _LATEST_S)).all() else None
+        return time_s if ((time_s >= self._earliest_s) & (time_s < _LATEST_S)).all() else None
 
     def _read_cell(self, cell: str, block: Block) -> float:
         text = cells.plain(cell)
@@ -136,10 +141,8 @@ class TimeColumn:
             time_s = round((value - _EXCEL_1970) * DAY_S, 3)
         else:
             time_s = value / _PER_SECOND[self._unit or "s"]
-        if not (0 if self._unit == "excel" else -DAY_S) <= time_s < _LATEST_S:
-            raise ValueError(
-                f"is no time from 1970 to 2200 in the unit {self._unit}; correct it, or give --time-unit"
-            )
+        if not self._earliest_s <= time_s < _LATEST_S:
+            raise ValueError(f"is no likely time in the unit {self._unit}; correct it, or give --time-unit")
         return self._from_wall_clock(time_s, block) if self._unit == "excel" else time_s
 
     def _from_wall_clock(self, wall_s: float, block: Block) -> float:
