@@ -36,7 +36,7 @@ def _beside_config(path: Path, info: ValidationInfo) -> Path:
     return (info.context or Path()) / path.expanduser()
 
 
-def _host(text: str) -> str:
+def parse_host(text: str) -> str:
     host = text.strip().strip("[]")
     try:
         ipaddress.ip_address(host)
@@ -73,7 +73,7 @@ def lower_case(value: Any) -> Any:
 
 Duration = Annotated[float, BeforeValidator(_seconds)]  #: In seconds.
 FilePath = Annotated[Path, AfterValidator(_beside_config)]  #: A relative one starts at the config file.
-Host = Annotated[str, AfterValidator(_host)]
+Host = Annotated[str, AfterValidator(parse_host)]
 ListenAddress = Annotated[Address, BeforeValidator(parse_address)]
 Port = Annotated[int, Field(ge=1, le=65535)]
 Secret = Annotated[SecretStr, AfterValidator(_filled)]

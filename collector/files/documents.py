@@ -1,6 +1,7 @@
 """YAML files checked against a typed model, with errors that name the file, line, key and cure."""
 
 import difflib
+import re
 import types
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -87,7 +88,11 @@ def read_document(path: Path, limit_mb: int, expand: Callable[[str], str] = str)
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
             key = key_node.value if isinstance(key_node, yaml.ScalarNode) else "?"
-            places.lines[(*place, key)] = key_node.start_mark.line + 1
+            # In `{password:word}` the whole is a key. It may not be shown, so it is caught here.
+            glued = re.match(r"([a-z_]+)[:= ].", key) if not value_node.value else None
+            places.lines[(*place, glued[1] if glued else key)] = key_node.start_mark.line + 1
+            if glued:
+                raise InputError(f"{places.where((*place, glued[1]))}: put a colon and a space after the key")
             if key in own:
                 raise InputError(f"{places.where((*place, key))}: the key stands twice; remove one")
             own[key] = convert(value_node, (*place, key))

@@ -77,19 +77,20 @@ def _sound_store(state_dir: Path) -> Store:
     try:
         store = Store(state_dir, create=True)
         store.db.check()
-        store.findings.detector_state()
     except DamagedStoreError as error:
         if store is not None:
             store.db.close()
-        log.error("%s. It is set aside as %s, and learning starts again", error, _set_aside(state_dir))
+        log.error("%s", error)
+        set_aside(state_dir)
         return Store(state_dir, create=True)
     return store
 
 
-def _set_aside(state_dir: Path) -> Path:
+def set_aside(state_dir: Path) -> None:
+    """Rename a damaged store, which must be closed."""
     names = (state_dir / f"{FILE_NAME}.damaged-{number}" for number in itertools.count(1))
     aside = next(name for name in names if not name.exists())
     for suffix in ("-wal", "-shm", ""):
         if (file := state_dir / f"{FILE_NAME}{suffix}").exists():
             file.rename(f"{aside}{suffix}")
-    return aside
+    log.error("the damaged store is set aside as %s; a new one begins, and with it learning", aside)

@@ -1,7 +1,10 @@
 """The analyze job. Drift and K each read only the polls that are new to them, so history costs nothing."""
 
+import logging
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +27,7 @@ from collector.workers.scheduler import Job
 from collector.workers.scope import Scope
 from collector.workers.survey import Survey
 
+log = logging.getLogger(__name__)
 _LEVEL_FIELDS = ("baseline_dbm", "level_dbm", "change_db", "learning", "last_s")
 _POLLS_PER_COMMIT = 2000
 _LINK_KEPT_S = 86400.0  # Unheard for longer, a link loses its K window. Clients come and go sooner.
@@ -69,10 +73,7 @@ class Analyst:
         store = self._store
         # Held only while it agrees with the store: after any failure it is loaded again.
         detector, self._detector = self._detector, None
-        if detector is None:
-            detector = Detector(
-                self._settings.drift.settings(), self._survey.layout, store.findings.detector_state()
-            )
+        detector = detector or self._load_detector()
         cursor = store.db.get(ANALYZED_POLLS, 0)
         while True:
             ids = [n for n in store.polls.after(cursor, _POLLS_PER_COMMIT) if n <= last_id]
@@ -94,17 +95,31 @@ class Analyst:
         levels = detector.link_levels()
         self._save("levels", time.time(), levels, _LEVEL_FIELDS, np.ones(len(levels.links), bool), scope)
 
+    def _load_detector(self) -> Detector:
+        store, survey = self._store, self._survey
+        detector = partial(
+            Detector, self._settings.drift.settings(), survey.layout, fit_options=survey.options
+        )
+        try:
+            return detector(store.findings.detector_state())
+        except ValueError as error:
+            log.error("%s. Learning starts again, and the alerts that were firing are closed", error)
+        now_s = time.time()
+        firing = [alert for alert in store.alerts.firing() if alert.kind != "collector_down"]
+        store.alerts.record([replace(alert, resolved_s=max(now_s, alert.fired_s)) for alert in firing], now_s)
+        return detector()
+
     def _commit(self, detector: Detector, alerts: list[Alert], scope: Scope, cursor: int) -> None:
         """Alerts, baselines and cursor change together, so a crash neither loses nor repeats an alert."""
-        log, now_s, news = self._store.alerts, time.time(), []
+        ledger, now_s, news = self._store.alerts, time.time(), []
         with self._store.db.transaction():
             alerts += [
-                alert for alert_id in log.take_accepted() for alert in detector.accept(alert_id, now_s)
+                alert for alert_id in ledger.take_accepted() for alert in detector.accept(alert_id, now_s)
             ]
             for alert in alerts:
-                before = log.get(alert.id)
+                before = ledger.get(alert.id)
                 if before or scope.has_alert(alert):
-                    log.record([alert], now_s)
+                    ledger.record([alert], now_s)
                     news += [alert] if before is None or before.state != alert.state else []
             self._store.findings.save_detector(detector.state())
             self._store.db.put(ANALYZED_POLLS, cursor)

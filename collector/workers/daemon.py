@@ -12,7 +12,7 @@ from collector.config.settings import Settings
 from collector.errors import InputError
 from collector.health import ChannelHealth, Health
 from collector.sources.combined import open_source
-from collector.store.store import claimed
+from collector.store.store import claimed, set_aside
 from collector.web.server import check_exposure, serving
 from collector.workers.intake import Intake
 from collector.workers.poll import FIRST_INTERVAL_S, Poller
@@ -59,6 +59,7 @@ class Daemon:
         with ExitStack() as resources:
             self._resources = resources
             self.store = resources.enter_context(claimed(self._settings.state_dir))
+            resources.callback(self._set_aside_if_damaged)
             self._add_jobs()
             self.page_url = resources.enter_context(
                 serving(self._settings, self.store, self.health, self._plan.survey.layout)
@@ -81,6 +82,11 @@ class Daemon:
             self.stopped_in_time = True
             self._resources.close()
         return self.stopped_in_time
+
+    def _set_aside_if_damaged(self) -> None:
+        if self.scheduler.store_damaged:
+            self.store.db.close()
+            set_aside(self._settings.state_dir)
 
     def _add_jobs(self) -> None:
         settings, role = self._settings, self._plan.role

@@ -74,7 +74,7 @@ class Service:
             if status != (status := problems[0].text.split("\n")[0] if problems else "all is well"):
                 systemd.notify(f"STATUS={status}")
             if daemon.scheduler.store_damaged:
-                return plan  # Opening the store again sets it aside.
+                return plan  # Stopping sets the store aside, and the next start makes a new one.
             if self._reload and (reloaded := self._reloaded()):
                 return reloaded
             time.sleep(_TICK_S)

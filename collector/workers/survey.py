@@ -15,8 +15,8 @@ class Survey:
     def gain_dbi(self, ap: Ap, band: str) -> float:
         """As the fits take it."""
         number = self.layout.find(ap.mac, ap.name) if self.layout else None
-        stated_dbi = self.layout.aps[number].gain_dbi if self.layout and number is not None else None
-        return self.options.model_gain_dbi(ap.model or "", band) if stated_dbi is None else stated_dbi
+        placed = self.layout.aps[number] if self.layout and number is not None else None
+        return self.options.ap_gain_dbi(ap.model or "", band, placed)
 
     def floor(self, ap: Ap) -> str | None:
         if self.layout is None or (number := self.layout.find(ap.mac, ap.name)) is None:

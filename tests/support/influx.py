@@ -57,7 +57,7 @@ class Influxd:
     def query(self, influxql, database="rfdrift", **parameters):
         """Rows as dicts, with their tags. There are none while the database is missing."""
         form = urllib.parse.urlencode({"db": database, "q": influxql, "epoch": "ms", **parameters})
-        with self._open("/query", form.encode()) as response:
+        with self._open(f"/query?{form}", b"") as response:
             (result,) = json.load(response)["results"]
         if "database not found" in result.get("error", ""):
             return []
