@@ -140,4 +140,4 @@ def merged(lead: Snapshot, filler: Snapshot) -> Snapshot:
 def _filled(row: Row, other: Row | None) -> Row:
     if other is None:
         return row
-    return row._make(own if own is not None else spare for own, spare in zip(row, other, strict=True))
+    return row._replace(**{key: value for key, value in other._asdict().items() if getattr(row, key) is None})

@@ -20,7 +20,8 @@ LIMIT_MB = 128
 _WALK_COMMAND = "snmpbulkwalk -v2c -c COMMUNITY -On HOST 1.3.6.1.4.1.14179"
 _UPTIME = "1.3.6.1.2.1.1.3.0"
 _LOG_MARK = re.compile(
-    r"Nearby APs|AP Name(?:\.{4}| {2,80}(?::|Slots|M[Aa][Cc] Address))|Product Version\.{4}|Client MAC Address *[.:]"
+    r"\sNearby APs\s*[\r\n]|AP Name(?:\.{4}| {2,80}(?::|Slots|M[Aa][Cc] Address))"
+    r"|Product Version\.{4}|Client MAC Address *[.:]"
     r"|MAC Address {2,20}AP Name|Transmit Power Assignment Mode|Cisco IOS XE Software|\(Cisco Controller\) ?>"
 )
 
@@ -95,6 +96,7 @@ def _add_walk(walks: list[tuple[Path, Walk]], path: Path, walk: Walk) -> None:
         if all(other.values.get(oid, value) == value for oid, value in walk.values.items()):
             other.values.update(walk.values)
             other.damaged += walk.damaged
+            other.ends_open |= walk.ends_open
             return
     walks.append((path, walk))
 
@@ -145,10 +147,10 @@ def _of_walk(path: Path, walk: Walk) -> Snapshot:
     from collector.sources.snmp.decode import snapshot_of_values
 
     snapshot = snapshot_of_values(walk.values, _name_of(path), math.nan)
-    if not walk.damaged:
-        return snapshot
-    warning = f"values that were damaged or cut short, and are left out: {walk.damaged}"
-    return replace(snapshot, warnings=(*snapshot.warnings, warning), partial=True)
+    losses = [f"values that were damaged, and are left out: {walk.damaged}"] if walk.damaged else []
+    if walk.ends_open:
+        losses.append("the last value is left out: no line break follows it, so it may be cut short")
+    return replace(snapshot, warnings=(*snapshot.warnings, *losses), partial=bool(losses))
 
 
 def _senders_resolved(snapshots: list[Snapshot]) -> list[Snapshot]:

@@ -22,9 +22,7 @@ _OID = (
     r"\s*+\.?(?:[\w-]++::)?(?P<root>1(?=\.3\.6)|[a-zA-Z][\w-]*+(?:\.[a-zA-Z][\w-]*+)*+)(?P<tail>(?:\.\d++)++)"
 )
 _START = re.compile(r"\s*+\.?(?:1\.3\.6\.1\.|iso\.|enterprises\.|[A-Z][\w-]++::)")
-_WALK_ROW = re.compile(
-    rf"{_OID}(?: = |\s+(?=[-\d\"]))(?:Wrong Type.*?: )?(?:(?P<type>[\w-]+): ?)?(?P<value>.*)"
-)
+_WALK_ROW = re.compile(rf"{_OID}(?: = | (?![=\s]))(?:Wrong Type.*?: )?(?:(?P<type>[\w-]+): ?)?(?P<value>.*)")
 _RECORD_ROW = re.compile(r"\s*+\.?(?P<oid>1\.3\.6(?:\.\d++)++)\|(?P<type>\d+)(?P<hex>x?)\|(?P<value>.*)")
 _NUMBER = re.compile(r"(?:[\w-]*\((-?\d{1,20})\).*|(-?\d{1,20})(?: [A-Za-z%][\w %]*)?)")
 _HEX = re.compile(r"(?:\s*[0-9A-Fa-f]{2}(?!\S))*+\s*")
@@ -53,6 +51,7 @@ WALK_MARK = re.compile(
 class Walk:
     values: dict[str, int | bytes] = field(default_factory=dict)
     damaged: int = 0  #: Values of the controller's tables that could not be read.
+    ends_open: bool = False  #: The last value has no line break after it, and may be cut.
 
     @property
     def of_controller(self) -> bool:
@@ -72,16 +71,16 @@ def parse_walk(text: str) -> Walk:
             continue
         last = place == len(entries) and text.endswith(entry[-8:])
         if last and _may_be_cut(oid, value, entry):
-            walk.damaged += 1
+            walk.ends_open = True
         else:
             walk.values[oid] = value
     return walk
 
 
 def _may_be_cut(oid: str, value: int | bytes, entry: str) -> bool:
-    """For a value at the very end of a file. -72 cannot be the start of a longer reading; -7 can."""
+    """For a value at the very end of a file. -7 or 15 can be the start of a reading or channel; -72 cannot."""
     in_table = oid.startswith((_AIRESPACE + "2.1.", _AIRESPACE + "2.2."))
-    return in_table and entry[-1] not in '")' and not (isinstance(value, int) and value < -12)
+    return in_table and entry[-1] not in '")' and not (isinstance(value, int) and not -12 <= value <= 23)
 
 
 def _entries(lines: list[str]) -> Iterator[str]:

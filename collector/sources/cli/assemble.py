@@ -1,12 +1,12 @@
 """Matches the names and MACs in CLI facts, and makes a Snapshot of them."""
 
 from analyzers.channels import band_of_channel
-from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot, base_mac, is_rssi
+from collector.snapshot import Client, Neighbor, Radio, Snapshot, is_rssi
+from collector.sources.cli.ap_index import ApIndex
 from collector.sources.cli.facts import Facts, Listener
 from collector.sources.cli.rows import RadioRow
 from collector.sources.joining import joined
 
-_NO_MAC = "00:00:00:00:00:00"
 _POWER_STEP_DB = 3
 #: For the releases whose radio summary has no Slot column.
 _USUAL_SLOT = {"2.4": 0, "5": 1}
@@ -28,7 +28,7 @@ def snapshot_of_facts(facts: Facts, controller: str, time_s: float, *, saved: bo
 
     A live poll leaves such an AP out, as its readings would be stored under a second identity.
     """
-    aps = _Aps(facts, saved)
+    aps = ApIndex(facts, saved)
     listeners: dict[RadioKey, Listener] = {}
     lost_rows = facts.lost_rows
     for listener in facts.listeners:
@@ -44,19 +44,20 @@ def snapshot_of_facts(facts: Facts, controller: str, time_s: float, *, saved: bo
     clients = [
         Client(client.mac, ap_mac, client.slot, client.rssi_dbm, client.snr_db)
         for client in details
-        if client.mac and client.rssi_dbm and (ap_mac := aps.by_name.get(client.ap_name or "", client.ap_mac))
+        if client.mac and client.rssi_dbm and (ap_mac := aps.find(client.ap_name, client.ap_mac))
     ]
     losses = {
         "neighbor rows that were damaged or lacked their listener, and are left out": lost_rows,
         "neighbor lists that are cut short": len(cut_lists),
         "client details that were damaged or cut short, and are left out": len(facts.clients) - len(details),
-        "APs that the controller counts but the text does not list": (facts.ap_count or 0) - len(aps.listed),
+        "APs that the controller counts but the text does not list": (facts.ap_count or 0)
+        - len(set(facts.aps)),
     }
     notes = {
         "client MACs with stray text after them, of which the first six octets are taken": sum(
             client.garbled for client in details
         ),
-        "APs shown by their Ethernet MAC, as the radio summaries are missing": len(aps.stand_ins),
+        "APs shown by their Ethernet MAC, as the radio summaries are missing": aps.stand_ins,
     }
     return joined(
         Snapshot(
@@ -80,72 +81,14 @@ def snapshot_of_facts(facts: Facts, controller: str, time_s: float, *, saved: bo
     )
 
 
-class _Aps:
-    """The base radio MAC of each AP name, from the most trusted table that gives it."""
-
-    def __init__(self, facts: Facts, saved: bool) -> None:
-        self.listed = {ap.name: ap for ap in reversed(facts.aps)}
-        self.by_name: dict[str, str] = {}
-        self._names: dict[str, str] = {}
-        self.stand_ins: list[str] = []
-        for name, mac in [
-            *((ap.name, ap.radio_mac) for ap in facts.aps),
-            *((radio.name, radio.mac) for radio in facts.radios),
-            *((heard.name, heard.mac) for heard in facts.listeners if heard.radio_mac),
-            *((client.ap_name, client.ap_mac) for client in facts.clients),
-        ]:
-            self._learn(name, mac)
-        ethernet = [
-            *((heard.name, heard.mac) for heard in facts.listeners if not heard.radio_mac),
-            *((ap.name, ap.ethernet_mac) for ap in facts.aps),
-        ]
-        # An Ethernet MAC ties a name that a narrow column cut short to the name in full.
-        self._by_ethernet = {mac: self.by_name[name] for name, mac in ethernet if name in self.by_name}
-        self._by_ethernet.pop(None, None)
-        for name, mac in ethernet:
-            if saved and name and mac and name not in self.by_name and mac not in self._by_ethernet:
-                self._learn(name, mac)
-                self._by_ethernet[mac] = mac
-                self.stand_ins.append(name)
-        self._rows = {
-            self.by_name.get(ap.name) or self._by_ethernet.get(ap.ethernet_mac): ap
-            for ap in self.listed.values()
-        }
-        self._ethernet_of = {
-            ap.ethernet_mac: self.by_name.get(ap.name) for ap in facts.aps if ap.ethernet_mac
-        }
-
-    def _learn(self, name: str | None, mac: str | None) -> None:
-        if name and mac and mac != _NO_MAC and name not in self.by_name:
-            mac = base_mac(mac) if mac not in self._names and base_mac(mac) in self._names else mac
-            self.by_name[name] = mac
-            self._names.setdefault(mac, name)
-
-    def of_listener(self, listener: Listener) -> str | None:
-        """None also where the name is one AP's and the MAC another's: lines between two heads were lost."""
-        named = self.by_name.get(listener.name or "")
-        if listener.radio_mac:
-            owner = listener.mac if listener.mac in self._names else None
-        else:
-            owner = self._ethernet_of.get(listener.mac or "")
-        if named and owner and named != owner:
-            return None
-        return named or owner or self._by_ethernet.get(listener.mac)
-
-    def all(self) -> tuple[Ap, ...]:
-        return tuple(
-            Ap(mac, name, row.model, row.location) if (row := self._rows.get(mac)) else Ap(mac, name)
-            for mac, name in self._names.items()
-        )
-
-
-def _radios(facts: Facts, aps: _Aps, listeners: dict[RadioKey, Listener]) -> dict[RadioKey, Radio]:
+def _radios(facts: Facts, aps: ApIndex, listeners: dict[RadioKey, Listener]) -> dict[RadioKey, Radio]:
     heard_slots = {(mac, _band_heard(listener)): slot for (mac, slot), listener in listeners.items()}
     slots: dict[tuple[str, str | None, int | None], int] = {}
     rows: dict[RadioKey, RadioRow] = {}
-    # Rows with a slot come first, so that a power list finds its radio by band and channel.
-    for row in sorted(reversed(facts.radios), key=lambda row: (row.slot is None, row.mac is None)):
-        if (mac := aps.by_name.get(row.name)) is None:
+    # Later rows win. Those with a slot come first, so that a power list finds its radio by band and channel.
+    latest_first = facts.radios[::-1]
+    for row in sorted(latest_first, key=lambda row: (row.slot is None, row.mac is None)):
+        if (mac := aps.find(row.name, row.mac)) is None:
             continue
         guesses = (
             row.slot,
@@ -161,7 +104,7 @@ def _radios(facts: Facts, aps: _Aps, listeners: dict[RadioKey, Listener]) -> dic
         if known.channel in (None, row.channel):
             gaps = {key: value for key, value in row._asdict().items() if getattr(known, key) is None}
             rows[mac, slot] = known._replace(**gaps)
-    order = {mac: place for place, mac in enumerate(aps.by_name.values())}
+    order = {mac: place for place, mac in enumerate(aps.names)}
     keys = sorted(rows.keys() | listeners.keys(), key=lambda key: (order[key[0]], key[1]))
     return {key: _radio(key, rows.get(key, RadioRow("")), listeners.get(key, Listener())) for key in keys}
 

@@ -57,7 +57,7 @@ class _Client(paramiko.SSHClient):
     def _auth(self, username: str, password: str, *unused: Any) -> None:
         transport = self.get_transport()
         login = transport.auth_handler = _Authentication(transport)
-        # This costs no attempt. AireOS up to 8.5 lets anyone this far, and asks in the shell.
+        # This costs no attempt. Older AireOS lets anyone this far, and asks in the shell.
         methods = ["password"]
         try:
             login.attempt("none", username)
@@ -134,9 +134,9 @@ class Connection:
             username=settings.username,
             password=settings.password.get_secret_value(),
             sock=self._socket,
-            conn_timeout=settings.timeout,  # type: ignore[arg-type]
-            banner_timeout=settings.timeout,  # type: ignore[arg-type]
-            auth_timeout=settings.timeout,  # type: ignore[arg-type]
+            conn_timeout=settings.timeout,
+            banner_timeout=settings.timeout,
+            auth_timeout=settings.timeout,
             encoding="latin-1",
             auto_connect=False,
         )
@@ -151,7 +151,7 @@ class Connection:
             if "Incompatible" in str(error):
                 cure = "we share no algorithm with it; AireOS needs paramiko below 5"
             else:
-                cure = "check that cli.port is SSH, and that the controller has a session free (`show loginsession`)"
+                cure = "check that cli.port is SSH, and that the controller has a session free"
             raise PollError(
                 f"no SSH session came about with {self._host} port {settings.port}: {cure}"
             ) from None
@@ -167,8 +167,8 @@ class Connection:
             raise PollError(f"the name {host} does not resolve; check host, or give an address") from None
         except OSError as error:
             raise PollError(
-                f"no SSH answer from {host} port {port} ({error.strerror or 'timed out'}); check the address, "
-                "cli.port, that SSH is enabled, and that the controller's ACLs let this machine in"
+                f"no SSH answer from {host} port {port} ({error.strerror or 'timed out'}); check the "
+                "address, cli.port, that SSH is enabled, and that the controller's ACLs let this machine in"
             ) from None
         if self._aborted:
             link.close()

@@ -15,7 +15,8 @@ from collector.sources.cli.screen import screen_lines, unwrapped
 _FIELD = re.compile(r"\s*+([A-Za-z0-9][^:.]*+(?:\.(?!\.)[^:.]*+)*+)(?:(?::\s*)?\.{2,}+|:(?=\s|$))\s*+(.*)")
 _COMMAND = re.compile(r"(?:\(.{1,80}?\) ?>|[\w./:()-]{1,64}[#>](?=\s*$|\s*sh)|-{5,} (?=show )|(?=show ))(.*)")
 _HEADING = re.compile(
-    r"\s*+(?:(?P<list>Nearby APs\s*:?\s*$)|(?P<after>Radar Info|Channel Assignment Info|RF Parameter Rec|Persist)"
+    r"\s*+(?:(?P<list>Nearby APs\s*:?\s*$)"
+    r"|(?P<after>Radar Info|Channel Assignment Info|RF Parameter Rec|Persist)"
     r"|Attributes for Slot\s+(?P<slot>\d)\b|802\.11(?P<band>[ab]) Advanced Conf"
     r"|(?P<clients>MAC Address\s+AP Name\s)|(?P<table>AP Name\s+(?:Slots|M[Aa][Cc] Address|Channel)\s)"
     r"|(?P<ios>Cisco IOS.{0,120}?Software.*Version)|[Cc]isco (?P<model>C9\d{3}[\w-]*) \(.*processor"
@@ -26,7 +27,7 @@ _BAND_WORDS = (
     ("5", re.compile(r"\b(?:802\.11a|5gh?z?)(?!\S)")),
     ("6", re.compile(r"\b6gh?z?(?!\S)")),
 )
-_SHRED_OF_ROW = re.compile(r"dBm|\bslot\b|^\s*AP?\b|\.{4}")
+_SHRED_OF_ROW = re.compile(r"dBm|MHz|\bon +\d|\bslot\b|^\s*AP?\b|\.{4}")
 #: `show sysinfo` names no model but for this number.
 _MODELS = {"1.3.6.1.4.1.9.1.1069": "AIR-CT5508-K9", "1.3.6.1.4.1.9.1.1279": "AIR-CT2504-K9"}
 _OUR_KEYS = {
@@ -76,7 +77,7 @@ class _Parser:
         return self.facts
 
     def read(self, line: str) -> None:
-        if rows.NEIGHBOR_START.match(line):
+        if rows.NEIGHBOR_START.match(line) or ("dBm on" in line and rows.neighbor_rows(line)):
             self._read_neighbors(line)
         elif command := _COMMAND.match(line):
             self.begin(command[1])

@@ -12,7 +12,7 @@ _NAME = r"\s*+(?P<name>\S++(?: \S++){0,5}?)\s++"
 _CHANNEL = r"\*?\(?\*?(?P<channel>\d{1,3})(?:, ?\d{1,3}){0,15}\)?[*#]{0,2}"
 _POWER = r"\*? ?(?P<level>[1-8])/\d\*?\s*\(\s*(?P<dbm>-?\d{1,2})\s*dBm\s*\)"
 
-AP_START = re.compile(rf"{_NAME}[1-4]\s++(?P<model>(?=\S*?\d{{3}})[A-Z0-9][\w-]++)\s++(?=[0-9a-fA-F]{{2}})")
+AP_START = re.compile(rf"{_NAME}\d\s++(?P<model>(?=\S*?\d{{3}})[A-Z0-9][\w-]++)\s++(?=[0-9a-fA-F]{{2}})")
 _AP = re.compile(rf"{AP_START.pattern}(?P<ethernet>{MAC})(?:\s++(?P<radio>{MAC}))?(?!\S)(?P<rest>.*)")
 _LOCATION = re.compile(
     r".*\bRegistered\s++(\S.*)|\s*+(\S.*?)\s++(?:(?:LAG|\d+)\s+)?[A-Z][A-Z0-9]\s++(?:[\d.]+|\S*:\S*)(?!\S)"
@@ -22,7 +22,9 @@ _RADIO = re.compile(
     rf"{NAMED_MAC.pattern}\s++(?:(?P<slot>\d)\s+)?(?i:(?:en|dis)abled\s+(?P<state>up|down))\b(?P<rest>.*)"
 )
 _AIREOS_TUNING = re.compile(rf"\s+{_CHANNEL}\s+(?:{_POWER}|\*?[1-8](?:\(\*\)|\*)?\s*$)")
-_IOS_TUNING = re.compile(rf"\s+(?P<width>20|40|80|160|320)\s+{_POWER}\s+(?:{_CHANNEL}(?<=[)*#]))?")
+_IOS_TUNING = re.compile(
+    rf"\s+(?P<width>20|40|80|160|320)\s+{_POWER}\s+(?:{_CHANNEL}(?:(?<=[)*#])|(?=\s\s)))?"
+)
 _POWER_START = re.compile(rf"{_NAME}(?:{MAC}\s+)?(?:\d\s+)?{_CHANNEL}\s+{_POWER}")
 _POWER_LIST = re.compile(rf"{_POWER_START.pattern}\s*\[\s*(?P<top>-?\d{{1,2}})[-/\d ]*\]")
 CLIENT_START = re.compile(rf"\s*+(?P<mac>{MAC})\s++\S++(?P<rest>.*)")
@@ -33,6 +35,7 @@ _NEIGHBOR = re.compile(
     rf"AP\s+(?P<mac>{MAC})(?:\s+[Ss]lot\s*(?P<slot>\d))?[ \t]*+(?:\.++|:)\s*"
     r"(?P<rssi>-\d{2,3}|(?<=   )-\d|(?<= )0)\s*dB[mM]"
     r"(?:\s*on\s*\(?\s*(?P<channel>\d{1,3})(?=\s*[,()]|\s+\d+\s*MHz))?"
+    r"(?:\s+\d+MHz\s+\([\d.]+\)\s+(?P<name>\S+)\s*$)?"
 )
 
 
@@ -63,6 +66,7 @@ class NeighborRow(NamedTuple):
     slot: int | None
     rssi_dbm: int
     channel: int | None
+    name: str | None  #: From AireOS 8.3.
 
 
 def plain_mac(text: str) -> str:
@@ -92,7 +96,7 @@ def radio_row(line: str) -> RadioRow | None:
     """A row of `show advanced 802.11a summary` or `show ap dot11 5ghz summary`."""
     if not (row := _RADIO.match(line)):
         return None
-    found = _IOS_TUNING.match(row["rest"]) or _AIREOS_TUNING.match(row["rest"])
+    found = (_IOS_TUNING if "." in row["mac"] else _AIREOS_TUNING).match(row["rest"])
     tuning = found.groupdict() if found else {}
     return RadioRow(
         row["name"],
@@ -118,7 +122,13 @@ def power_row(line: str) -> RadioRow | None:
 def neighbor_rows(line: str) -> list[NeighborRow]:
     """The rows under `Nearby APs` in a line: more than one where a line break was lost."""
     return [
-        NeighborRow(plain_mac(row["mac"]), _number(row["slot"]), int(row["rssi"]), _number(row["channel"]))
+        NeighborRow(
+            plain_mac(row["mac"]),
+            _number(row["slot"]),
+            int(row["rssi"]),
+            _number(row["channel"]),
+            row["name"],
+        )
         for row in _NEIGHBOR.finditer(line)
     ]
 

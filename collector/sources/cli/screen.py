@@ -11,12 +11,16 @@ _LONGEST_LINE = 400
 
 ESCAPES = re.compile(r"\x1b(?:\[[0-?]{0,30}[ -/]?[@-~]|\][^\x07\n]{0,200}\x07|[()][0-9A-B]|[=>78DEM])")
 MORE = r"-- ?More ?--(?: or \(q\)uit)?|--More or \(q\)uit current module or <ctrl-z> to abort(?:--)?"
-MORE_ENTRIES = r"Would you like to display (?:more|(?:the )?next(?: \d+)?) entries ?\?(?: ?[(\[]y/n[)\]]:?)?"
+MORE_ENTRIES = (
+    r"Would you like to display (?:more|(?:the )?next(?: \d+)?) entries ?\?"
+    r"(?: ?[(\[]y/n[)\]](?: ?\[[yn]\])?:?)?"
+)
 PRESS_ENTER = r"Press (?:Enter|any key) to continue(?:,? or <[\w -]{1,10}> to abort)?\.{0,3}"
 #: A pager rubs its mark out with backspaces or a carriage return, and the next row follows on the same line.
 _RUBBING = r"(?: ?\x08{1,99} {1,99}\x08{1,99}| ?(?:\x08 \x08){1,99}| ?\x08{1,99}| ?\r {1,99}\r)?"
 _PAGER = re.compile(
-    rf"(?: --More-- (?!or \(q)|{MORE}|{MORE_ENTRIES}(?: {{0,2}}[yn](?=[\r\n]))?|{PRESS_ENTER}){_RUBBING}",
+    rf"(?: --More-- (?!or \(q)|{MORE}|{MORE_ENTRIES}(?: {{0,2}}[yn](?=[\r\n]|\w\w:))?"
+    rf"|{PRESS_ENTER}){_RUBBING}",
     re.I,
 )
 _LOGGED_TIME = re.compile(r"\[(?:[\w./ -]{8,12}[ T])?\d\d:\d\d:\d\d(?:\.\d+)?(?: \d{4})?\] ")
@@ -34,7 +38,9 @@ def screen_lines(text: str) -> list[str]:
         # A full line of blanks is the middle of a wide row.
         if line.strip() or len(line) == _USUAL_WIDTH:
             lines.append(line)
-    return lines
+    # Blanks that an editor added to every line would stand inside each wrapped word.
+    added = min((len(line) - len(line.rstrip()) for line in lines), default=0)
+    return [line[:-added] for line in lines] if added else lines
 
 
 def _rubbed_out(line: str) -> str:

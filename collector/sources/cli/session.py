@@ -11,7 +11,7 @@ from collector.sources.cli.connection import Connection, PasswordRefusedError
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.host_keys import HostKeyPin, state_path
 from collector.sources.cli.parse import parse_text
-from collector.sources.cli.platforms import AIREOS, PLATFORMS
+from collector.sources.cli.platforms import AIREOS, CATALYST
 from collector.sources.cli.shell import Reply, Shell
 
 _REJECTED = re.compile(
@@ -68,18 +68,24 @@ class Session:
 
     def _identify(self, shell: Shell) -> None:
         """A prompt can be configured to look like anything, so it only says which platform to try first."""
-        self.identity = Facts()
         deadline = time.monotonic() + 4 * self._settings.timeout
-        for platform in sorted(PLATFORMS, key=lambda platform: platform is not self.platform):
-            # A read-only user is refused the first, and gets the pager.
-            for command in (platform.paging_off, platform.identity):
-                reply = shell.run(command, deadline)
-                if reply.failure:
-                    raise PollError(f"`{command}` failed: {reply.failure}; try it by hand as this user")
-            identity = parse_text(reply.text, whole=True)
-            if identity.platform is platform:
-                self.platform, self.identity = platform, identity
-                return
+
+        def ask(command: str) -> Facts:
+            reply = shell.run(command, deadline)
+            if reply.failure:
+                raise PollError(f"`{command}` failed: {reply.failure}; try it by hand as this user")
+            return parse_text(reply.text, whole=True)
+
+        # A read-only user is refused this, and gets the pager.
+        ask(self.platform.paging_off)
+        self.identity = ask(self.platform.identity)
+        other = CATALYST if self.platform is AIREOS else AIREOS
+        if (
+            self.identity.platform is not self.platform
+            and (identity := ask(other.identity)).platform is other
+        ):
+            self.platform, self.identity = other, identity
+            ask(other.paging_off)
 
     def run(self, command: str, deadline: float) -> Reply:
         if self._shell is None:

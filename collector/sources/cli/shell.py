@@ -16,13 +16,13 @@ from collector.sources.cli.screen import ESCAPES, MORE, MORE_ENTRIES, PRESS_ENTE
 _SETTLE_S = 0.5
 #: A controller takes `y` as a key press. A terminal server in between may want Enter after it.
 _KEY_PRESS_S = 2.0
-_WAKE_S = 5.0
+_LOGOUT_S = 3.0
 _LONGEST_REPLY = 64 * MEGABYTE
 
 _ANSWERS = (
-    (re.compile(MORE, re.I), b" "),
-    (re.compile(MORE_ENTRIES, re.I), b"y"),
-    (re.compile(PRESS_ENTER, re.I), b"\n"),
+    (re.compile(f"(?:{MORE})$", re.I), b" "),
+    (re.compile(f"{MORE_ENTRIES}$", re.I), b"y"),
+    (re.compile(f"{PRESS_ENTER}$", re.I), b"\n"),
 )
 _USER = re.compile(r"(?:user(?: ?name)?|login(?: as)?) ?:", re.I)
 _PASSWORD = re.compile(r"password ?:", re.I)
@@ -45,8 +45,13 @@ def _last_line(data: bytes | bytearray) -> str:
     return re.split(r"[\r\n\b]", text)[-1].strip()
 
 
-def _answer_to(line: str) -> bytes | None:
-    return next((answer for question, answer in _ANSWERS if question.fullmatch(line)), None)
+def _answer_to(data: bytes | bytearray, waiting: bool) -> bytes | None:
+    """While more may be coming, a question must stand whole and alone on the cursor's line."""
+    line = _last_line(data.rstrip() if waiting else data)
+    for question, answer in _ANSWERS:
+        if question.search(line) if waiting else question.match(line) and not line.endswith("?"):
+            return answer
+    return None
 
 
 class Shell:
@@ -61,18 +66,21 @@ class Shell:
         """Get to the prompt. Returns the platform that it suggests."""
         credentials = {_USER: self._settings.username, _PASSWORD: self._settings.password.get_secret_value()}
         deadline = time.monotonic() + 2 * self._settings.timeout
-        seen, quiet, woken = b"", 0, False
+        # Some releases ask `login as:` and then `User:`.
+        unsent = [_USER, _USER, _PASSWORD]
+        seen, quiet = b"", 0
         try:
             while quiet * _SETTLE_S < max(self._settings.timeout, 4) and time.monotonic() < deadline:
                 data = self._connection.receive(_SETTLE_S)
                 seen, quiet = (seen + data)[-2000:], 0 if data else quiet + 1
                 line = _last_line(seen)
                 if asked := next((ask for ask in (_USER, _PASSWORD) if ask.fullmatch(line)), None):
-                    if asked not in credentials or _PASSWORD not in credentials:
+                    if asked not in unsent or _PASSWORD not in unsent:
                         raise PasswordRefusedError
-                    self._connection.send(credentials.pop(asked).encode() + b"\n")
-                    seen, woken = b"", True
-                elif answer := _answer_to(line):
+                    unsent.remove(asked)
+                    self._connection.send(credentials[asked].encode() + b"\n")
+                    seen = b""
+                elif answer := _answer_to(seen, waiting=quiet > 0):
                     self._connection.send(answer)
                     seen = b""
                 elif platform := next(
@@ -80,19 +88,14 @@ class Shell:
                 ):
                     self._prompt = line
                     return platform
-                elif not woken and not line and quiet * _SETTLE_S >= _WAKE_S:
-                    self._connection.send(b"\n")
-                    woken = True
             ending = "showed no prompt"
         except EOFError:
             ending = "hung up"
-        if _PASSWORD not in credentials and not re.search(
-            rb"(?i)max\w*.*(session|connection)|too many", seen
-        ):
+        if _PASSWORD not in unsent and not re.search(rb"(?i)max\w*.*(session|connection)|too many", seen):
             raise PasswordRefusedError(f"{ending} after the password")
         raise PollError(
             f"the controller {ending} after the SSH login; check that it is a Cisco wireless controller "
-            "and has a session free (`show loginsession`)"
+            "and has a session free"
         )
 
     def run(self, command: str, deadline: float) -> Reply:
@@ -131,8 +134,7 @@ class Shell:
                 return None
             if now > deadline:
                 return "the reply outlasted the poll's time"
-            # A question is not answered before its `(y/n)` has had time to come.
-            if (answer := _answer_to(line)) and not (data and line.endswith("?")):
+            if answer := _answer_to(fresh, waiting=not data):
                 self._connection.send(self._yes if answer == b"y" else answer)
                 answered_to, key_pressed = len(received), answer == self._yes
             elif key_pressed and now - heard_at >= min(_KEY_PRESS_S, self._settings.timeout):
@@ -150,8 +152,8 @@ class Shell:
 
     def log_out(self) -> None:
         """An offer to save the configuration gets no answer: the caller hangs up on it."""
-        deadline = time.monotonic() + 2
+        deadline, seen = time.monotonic() + _LOGOUT_S, b""
         with suppress(EOFError):
             self._connection.send(b"logout\n")
-            while self._connection.receive(_SETTLE_S) and time.monotonic() < deadline:
-                pass
+            while b"?" not in seen and time.monotonic() < deadline:
+                seen = self._connection.receive(_SETTLE_S)

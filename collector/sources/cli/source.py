@@ -11,6 +11,7 @@ from typing import NamedTuple
 from collector.config.controller import ControllerSettings
 from collector.errors import PollError
 from collector.snapshot import PollCost, Snapshot
+from collector.sources.cli.ap_index import ApIndex
 from collector.sources.cli.assemble import refresh_s, snapshot_of_facts
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.parse import parse_text
@@ -133,34 +134,48 @@ class _Poll:
             for command in (platform.radios, platform.powers):
                 if command and aps.ap_count != 0 and (band != "6" or six_ghz):
                     self._ask(command.format(band=word))
+        if aps.aps and not ApIndex(self.facts, saved=False).names:
+            why = self.losses[0] if self.losses else "the radio summaries list no radio"
+            raise PollError(
+                f"{why}; without them the APs' radio MACs are not known. Try it by hand as this user"
+            )
 
     def read_neighbors(self, turns: _Rotation, known: Collection[tuple[str, int]]) -> None:
-        inventory = snapshot_of_facts(self.facts, "", 0.0)
-        names = {ap.mac: ap.name for ap in inventory.aps}
+        platform = self._platform
+        radios = snapshot_of_facts(self.facts, "", 0.0).radios
+        names = ApIndex(self.facts, saved=False).names
         wanted = [
-            (self._platform.bands[radio.band], names[radio.ap_mac] if self._platform.asks_each_ap else "all")
-            for radio in inventory.radios
-            if radio.band in self._platform.bands and radio.up is not False
-            if (radio.ap_mac, radio.slot) not in known
+            (platform.bands[radio.band], names[radio.ap_mac])
+            for radio in radios
+            if radio.band
+            and radio.band in platform.bands
+            and radio.up is not False
+            and radio[:2] not in known
         ]
-        if not self._platform.asks_each_ap:
+        if platform.asks_each_ap:
+            commands = [
+                platform.neighbors.format(band=word, ap=typed)
+                for word, name in wanted
+                if (typed := self._typed(name))
+            ]
+        else:
             # The 9800's blocks name their own radios, so they are of use even without a radio summary.
-            unlisted = {"2.4", "5"} - {radio.band for radio in inventory.radios} if names else set()
-            wanted += [(self._platform.bands[band], "all") for band in sorted(unlisted)]
-        for name in sorted({name for _, name in wanted if not _SAFE_NAME.fullmatch(name)}):
-            self.losses.append(f"the AP name {name!r} cannot be typed safely; rename it to get its neighbors")
-        commands = (
-            self._platform.neighbors.format(band=word, ap=f'"{name}"' if " " in name else name)
-            for word, name in wanted
-            if _SAFE_NAME.fullmatch(name)
-        )
+            unlisted = sorted({"2.4", "5"} - {radio.band for radio in radios}) if names else []
+            words = [word for word, _ in wanted] + [platform.bands[band] for band in unlisted]
+            commands = [platform.neighbors.format(band=word) for word in words]
         # However slow the controller is, each poll moves the rotation on.
         self._rotate(turns, commands, "neighbor", at_least=1)
+
+    def _typed(self, name: str) -> str | None:
+        if _SAFE_NAME.fullmatch(name):
+            return f'"{name}"' if " " in name else name
+        self.losses.append(f"the AP name {name!r} cannot be typed safely; rename it to get its neighbors")
+        return None
 
     def read_clients(self, turns: _Rotation, known: Collection[str]) -> None:
         if time.monotonic() >= self._deadline:
             self.losses.append("the poll's time ran out before the clients; raise interval, or add SNMP")
-        elif self.facts.aps and (summary := self._ask(self._platform.clients)):
+        elif self.facts.ap_count != 0 and (summary := self._ask(self._platform.clients)):
             detail, write_mac = self._platform.client_detail, self._platform.write_mac
             commands = (detail.format(mac=write_mac(mac)) for mac in summary.client_macs if mac not in known)
             self._rotate(turns, commands, "client")
