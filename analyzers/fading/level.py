@@ -108,8 +108,8 @@ class _Batches:
         self.batches = sums.shape[1]
         self.floor = floor * self.batches
         self.size = np.diff(edges).astype(float)
-        self.weight = np.sqrt(self.size)  # Gives the batch means equal variances.
-        self.total, self.unexplained = _misfit(sums / self.weight, self.floor)
+        self.weight = np.sqrt(edges[:, -1:] / self.batches)  # Puts a batch mean on the scale of a sample.
+        self.total, self.unexplained = _misfit(sums / self.size * self.weight, self.floor)
 
     def changes(self) -> tuple[Ints, Ints]:
         step_score, cuts = self._best_steps()
@@ -162,7 +162,9 @@ class _Batches:
             since = np.where(before, since, np.minimum(since, away))
             until = np.where(away > 0, until, np.minimum(until, -away))
             cuts[rows, at[1]] = True
-            score = self._score(np.diff(bridge) / self.weight[rows], rows, steps, _STEP_COST)
+            score = self._score(
+                np.diff(bridge) / self.size[rows] * self.weight[rows], rows, steps, _STEP_COST
+            )
             better = score > best_score[rows]
             best_score[rows[better]], best_cuts[rows[better]] = score[better], cuts[rows[better]]
         return best_score, best_cuts
