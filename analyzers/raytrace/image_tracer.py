@@ -9,7 +9,7 @@ from analyzers.raytrace.em.fields import carry, radiated
 from analyzers.raytrace.em.fresnel import Surfaces
 from analyzers.raytrace.em.utd import diffracted
 from analyzers.raytrace.geometry import ties
-from analyzers.raytrace.geometry.bends import Bends, Sightings, bends, partners, sightings
+from analyzers.raytrace.geometry.bends import Bends, Sightings, bends, sightings
 from analyzers.raytrace.geometry.crossings import Crossings, Obstacles
 from analyzers.raytrace.geometry.edges import Edges, edges_of
 from analyzers.raytrace.geometry.faces import faces_of
@@ -20,9 +20,7 @@ from analyzers.raytrace.paths import Paths
 from analyzers.raytrace.scene import Scene, SceneError
 from analyzers.raytrace.vectors import LIGHT_M_PER_S, Progress, dot, part_of, pieces, silent
 
-#: For one receiver: images times edges, and pairs of images on an edge.
-MAX_EDGE_TESTS = 200_000_000
-MAX_PAIRS = 50_000_000
+MAX_DIFFRACTED_PATHS = 2_000_000
 _IMAGES_AT_ONCE = 200_000
 _RAYS_AT_ONCE = 10_000
 
@@ -45,7 +43,8 @@ class ImageTracer:
         if self._edges:
             # A rim is far narrower than a Fresnel zone. Its diffraction stands for all that it scatters.
             reflects &= ~self._edges.on_rim(self._faces.centre)
-        self._mirrors = Mirrors(self._faces, np.flatnonzero(reflects), self._tolerance_m)
+        edges = len(self._edges.length_m) if self._edges else 0
+        self._mirrors = Mirrors(self._faces, np.flatnonzero(reflects), edges, self._tolerance_m)
         self._obstacles = Obstacles(self._faces, self._scale_m, self._tolerance_m)
 
     def batches(
@@ -54,7 +53,7 @@ class ImageTracer:
         receivers = ties.nudged(receivers, self._scale_m)
         images = self._mirrors.grow(ties.nudged(tx, self._scale_m)[None], self._scene.max_reflections)
         edges = self._edges if self._edges and len(self._edges.length_m) else None
-        sent = self._sightings(images, edges) if edges else None
+        sent = sightings(images, edges, self._tolerance_m) if edges else None
         work = len(images) * (10 if edges else 1) + len(self._faces.share)
         for group in pieces(len(receivers), _IMAGES_AT_ONCE // work):
             step = part_of(progress, group.start, group.stop - group.start, len(receivers))
@@ -101,12 +100,18 @@ class ImageTracer:
     ) -> Iterator[Paths]:
         depth = self._scene.max_reflections
         echoes = self._mirrors.grow(receivers, depth)
-        heard = self._sightings(echoes, edges)
-        if partners(sent, heard, depth)[1].sum() > MAX_PAIRS * len(receivers):
-            raise self._too_many_edges(edges)
-        for found, done in bends(sent, heard, edges, depth):
-            yield self._over_edges(found, edges, (images, echoes), keep_corners)
+        count = 0
+        for found, done in bends(sent, sightings(echoes, edges, self._tolerance_m), edges, depth):
+            paths = self._over_edges(found, edges, (images, echoes), keep_corners)
+            count += len(paths)
+            if count > MAX_DIFFRACTED_PATHS:
+                raise SceneError(
+                    f"over {MAX_DIFFRACTED_PATHS:,} paths bend at the {len(edges.length_m):,} edges; "
+                    "lower it, or set max_diffractions to 0",
+                    "max_reflections",
+                )
             progress(done)
+            yield paths
 
     def _over_edges(
         self, found: Bends, edges: Edges, trees: tuple[Images, Images], keep_corners: bool
@@ -141,18 +146,6 @@ class ImageTracer:
     def _trace_back(self, images: Images, image: Ints, targets: Floats) -> tuple[Rays, Bools]:
         return trace_back(
             images, image, targets, self._faces, int(self._scene.max_reflections), self._tolerance_m
-        )
-
-    def _sightings(self, images: Images, edges: Edges) -> Sightings:
-        if len(images) * len(edges.length_m) > MAX_EDGE_TESTS:
-            raise self._too_many_edges(edges)
-        return sightings(images, edges, self._tolerance_m)
-
-    def _too_many_edges(self, edges: Edges) -> SceneError:
-        return SceneError(
-            f"{self._scene.max_reflections} reflections with diffraction at {len(edges.length_m):,} edges give "
-            "too many paths; lower it, or set max_diffractions to 0",
-            "max_reflections",
         )
 
     def _slabs(self, crossings: Crossings, rays: int) -> Ints:

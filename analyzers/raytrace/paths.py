@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.raytrace.vectors import Complexes, decibels, pieces
+from analyzers.raytrace.vectors import Complexes, Progress, decibels, pieces, silent
 
 _TERMS_AT_ONCE = 1_000_000
 
@@ -94,21 +94,21 @@ def delay_profile(paths: Paths, bin_ns: float) -> tuple[Floats, Floats]:
     return bins[power > 0] * bin_ns, decibels(power[power > 0])
 
 
-def frequency_response(paths: Paths, freq_mhz: Floats) -> Complexes:
+def frequency_response(paths: Paths, freq_mhz: Floats, progress: Progress = silent) -> Complexes:
     """The channel at other frequencies, with each path's gain falling as 1/f and otherwise held."""
     response = np.zeros(len(freq_mhz), complex)
     for rows in pieces(len(paths), _TERMS_AT_ONCE // len(freq_mhz)):
         response += np.exp(-2e6j * np.pi * np.outer(freq_mhz, paths.delay_s[rows])) @ paths.gain[rows]
+        progress(rows.stop / len(paths))
     return response * paths.freq_mhz / freq_mhz
 
 
-def unconverged(paths: Paths, max_reflections: int) -> float:
-    """How much the paths of the last two orders move the delay spread, as a fraction of it."""
-    power, delay_s = paths.power, paths.delay_s
-    spreads = []
+def convergence(paths: Paths, max_reflections: int) -> tuple[float, float]:
+    """The delay spread in ns, and the fraction of it that the last two orders of reflection account for."""
+    power, delay_ns = paths.power, paths.delay_s * 1e9
+    spreads_ns = []
     for weights in (power, power * (paths.reflections <= max_reflections - 2)):
-        if not weights.sum() > 0:
-            return 0.0
-        mean_s = np.average(delay_s, weights=weights)
-        spreads.append(float(np.sqrt(np.average((delay_s - mean_s) ** 2, weights=weights))))
-    return abs(1 - spreads[1] / spreads[0]) if spreads[0] > 1e-12 else 0.0
+        weights = weights / max(weights.sum(), 1e-300)
+        spreads_ns.append(float(np.sqrt(weights @ (delay_ns - weights @ delay_ns) ** 2)))
+    whole_ns, shorter_ns = spreads_ns
+    return whole_ns, abs(1 - shorter_ns / whole_ns) if whole_ns > 1e-3 else 0.0

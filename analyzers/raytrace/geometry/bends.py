@@ -82,7 +82,7 @@ def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
     )
 
 
-def partners(sent: Sightings, heard: Sightings, max_depth: int) -> tuple[Ints, Ints]:
+def _partners(sent: Sightings, heard: Sightings, max_depth: int) -> tuple[Ints, Ints]:
     """For each of `heard`, the first and the number of `sent` on its edge that keep within the depth."""
     keys, base = sent.edge * (max_depth + 1) + sent.depth, heard.edge * (max_depth + 1)
     first = np.searchsorted(keys, base)
@@ -91,7 +91,7 @@ def partners(sent: Sightings, heard: Sightings, max_depth: int) -> tuple[Ints, I
 
 def bends(sent: Sightings, heard: Sightings, edges: Edges, max_depth: int) -> Iterator[tuple[Bends, float]]:
     """The bends that lie on their edges, in batches, each with the fraction of the pairs then done."""
-    first, counts = partners(sent, heard, max_depth)
+    first, counts = _partners(sent, heard, max_depth)
     done = np.cumsum(counts)
     start = 0
     while start < len(counts) and done[-1]:

@@ -16,7 +16,8 @@ from analyzers.raytrace.scene import SceneError
 from analyzers.raytrace.vectors import dot, pieces, unit
 
 MAX_IMAGES = 2_000_000
-MAX_FACE_TESTS = 1_000_000_000
+#: Of an image against a face or an edge.
+MAX_TESTS = 300_000_000
 _BEAM_SIDES = 5
 _TESTS_AT_ONCE = 20_000
 #: A level with more images than this is sampled to foresee how large the tree will grow.
@@ -55,11 +56,12 @@ class Images:
 
 
 class Mirrors:
-    """Grows image trees from the faces that reflect."""
+    """Grows image trees from the faces that reflect. `edges` is how many each image will be tried against."""
 
-    def __init__(self, faces: Faces, reflecting: Ints, tolerance_m: float) -> None:
+    def __init__(self, faces: Faces, reflecting: Ints, edges: int, tolerance_m: float) -> None:
         self._faces = faces
         self._reflecting = reflecting
+        self._edges = edges
         self._tolerance_m = tolerance_m
         self._half_u = faces.u * faces.half_u_m[:, None]
         self._half_v = faces.v * faces.half_v_m[:, None]
@@ -95,7 +97,7 @@ class Mirrors:
                 level = level.take(random.choice(len(level), _SAMPLE, replace=False))
             level = self._children(level, 0)
             total += weight * len(level)
-            if total > MAX_IMAGES or tests > MAX_FACE_TESTS:
+            if total > MAX_IMAGES or tests + total * self._edges > MAX_TESTS:
                 raise SceneError(
                     f"{max_depth} reflections among {len(self._reflecting):,} faces need too many images; "
                     f"lower it to {reached}, or leave out boxes and walls",
