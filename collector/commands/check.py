@@ -34,9 +34,9 @@ def command(config_path: Path, send_test: bool, as_json: bool) -> None:
     failed = sum(outcome.status == "failed" for outcome in outcomes)
     if as_json:
         print_json({"ok": not failed, "checks": [outcome._asdict() for outcome in outcomes]})
-    elif failed:
-        say(f"\n{failed} of {len(outcomes)} checks failed.")
     else:
-        say(f"\nReady. Start with: rfdrift run -c {config_path}")
+        ready = f"Ready. Start with: rfdrift run -c {config_path}"
+        say()
+        say(f"{failed} of {len(outcomes)} checks failed." if failed else ready)
     if failed:
         raise click.exceptions.Exit(1)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from collector.simulator.ssh_shell import reply_to
 from collector.sources.captures.walks import parse_walk
 from collector.sources.cli.assemble import snapshot_of_facts
 from collector.sources.cli.parse import parse_text
@@ -130,3 +131,14 @@ def test_the_tail_of_a_row_marks_its_list_as_cut():
     row = lines.index("  Nearby APs") + 1
     lines[row] = lines[row].partition("dBm")[2]
     assert read(lines).cut_lists == {(VIEWS["8.10"].aps[0].mac, 1)}
+
+
+def test_a_slot_without_a_head_counts_only_in_the_reply_about_one_ap():
+    view = VIEWS["8.10"]
+    first = reply_to(view, "show ap auto-rf 802.11b ap-0")
+    headless = reply_to(view, "show ap auto-rf 802.11a ap-1")[3:]
+    snapshot = read(first + headless)
+    assert {link.rx_slot for link in snapshot.links} == {0} and snapshot.partial
+    own = reply_to(view, "show ap auto-rf 802.11a ap-0")[3:]
+    snapshot = read(["(wlc) >show ap auto-rf 802.11a ap-0", *first, *own])
+    assert {link.rx_slot for link in snapshot.links} == {0, 1} and not snapshot.partial

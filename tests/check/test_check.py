@@ -10,8 +10,10 @@ import yaml
 
 from collector.simulator.snmp_agent import Mib, SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view, values_of_view
+from tests.support.agents import snmpd
 from tests.support.channels import Receiver
 from tests.support.consoles import PASSWORD, serving, small_view
+from tests.support.influx import Influxd
 from tests.support.machine import free_port
 
 VIEW = small_view()
@@ -53,7 +55,10 @@ def test_a_sound_config_is_ready(rfdrift, agent, tmp_path):
     config.write_text(yaml.safe_dump({"controllers": [by_snmp(agent)]}))
     result = rfdrift("check", "-c", config)
     assert result.exit_code == 0
-    assert "4 APs, 28 links and 3 clients" in result.stdout and f"rfdrift run -c {config}" in result.stdout
+    assert (
+        "4 APs, 28 links and 3 clients" in result.stdout
+        and f"\n\nReady. Start with: rfdrift run -c {config}" in result.stdout
+    )
 
 
 def test_everything_is_tried_after_a_failure(check, agent, tmp_path):
@@ -131,3 +136,22 @@ def test_channels_are_tried_only_when_asked(check, agent):
         assert check(by_snmp(agent), alerts=alerts)[0] == 0 and not receiver.requests
         assert check(by_snmp(agent), alerts=alerts, flags=["--send-test"])[0] == 1
         assert receiver.alerts
+
+
+def test_wrong_v3_credentials_on_a_real_agent(check, tmp_path):
+    user = ["createUser watcher SHA auth-Secret AES priv-Secret", "rouser watcher priv"]
+    with snmpd(tmp_path / "snmpd", user) as port:
+        snmp = {
+            "port": port,
+            "user": "watcher",
+            "auth_password": "bad-Secret",
+            "priv_password": "priv-Secret",
+        }
+        code, found = check({"name": "wlc", "host": "127.0.0.1", "snmp": snmp})
+    assert code == 1 and found["wlc", "snmp"].startswith("failed") and "auth_password" in found["wlc", "snmp"]
+
+
+def test_a_real_influxdb_gives_its_version(check, agent, tmp_path):
+    with Influxd(tmp_path / "influxd") as influxd:
+        code, found = check(by_snmp(agent), influxdb={"url": influxd.url, "database": "rfdrift"})
+    assert code == 0 and found["influxdb", "influxdb"].startswith("ok: InfluxDB 1.")

@@ -78,7 +78,7 @@ def parse_walk(text: str) -> Walk:
 
 
 def _may_be_cut(oid: str, value: int | bytes, entry: str) -> bool:
-    """For a value at the very end of a file. -7 or 15 can be the start of a reading or channel; -72 cannot."""
+    """For the very end of a file. -7 or 15 can be the start of a reading or channel; -72 cannot."""
     in_table = oid.startswith((_AIRESPACE + "2.1.", _AIRESPACE + "2.2."))
     return in_table and entry[-1] not in '")' and not (isinstance(value, int) and not -12 <= value <= 23)
 

@@ -111,7 +111,7 @@ def _radios(facts: Facts, aps: ApIndex, listeners: dict[RadioKey, Listener]) -> 
 
 def _band_heard(listener: Listener) -> str | None:
     channels = (row.channel for row in listener.neighbors if row.channel)
-    return listener.band or band_of_channel(next(channels, 0))
+    return "6" if listener.band == "6" else band_of_channel(next(channels, 0)) or listener.band
 
 
 def _radio(key: RadioKey, row: RadioRow, listener: Listener) -> Radio:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from collector.errors import LoginError
 from collector.sources.cli.host_keys import write_state
-from collector.times import format_duration
+from collector.times import iso
 
 _FIRST_WAIT_S = 3600
 _LONGEST_WAIT_S = 86400
@@ -40,11 +40,11 @@ class LoginBackoff:
         """Raises LoginError while it is too soon to try again."""
         last = self._last()
         # The clock may have been set back.
-        if last and (left_s := last.wait_s - abs(now_s - last.time_s)) > 0:
+        if last and abs(now_s - last.time_s) < last.wait_s:
             raise LoginError(
-                f"the SSH login was refused, and waits {format_duration(left_s)} more so as not to lock the "
-                "account. Correct cli.username or cli.password and restart, or mend the account and run "
-                "`rfdrift check`"
+                "SSH authentication failed earlier, and so as not to lock the account the next try is at "
+                f"{iso(last.time_s + last.wait_s)}. Correct cli.username or cli.password and restart, "
+                "or mend the account and run `rfdrift check`"
             )
 
     def refused(self, now_s: float) -> None:

@@ -41,9 +41,10 @@ class Block(Protocol):
 
 
 class AutoRfBlock:
-    def __init__(self, band: str | None) -> None:
+    def __init__(self, band: str | None, one_ap: bool) -> None:
+        """Only in a reply about `one_ap` is a further slot without a head sure to be the same AP's."""
         self.radios = [Listener(band=band)]
-        self._band = band
+        self._band, self._one_ap = band, one_ap
 
     @property
     def radio(self) -> Listener:
@@ -82,7 +83,7 @@ class AutoRfBlock:
         last = self.radio
         if last.slot is None and not last.listed:
             last.slot = slot
-        elif slot is not None and last.slot is not None and slot > last.slot:
+        elif self._one_ap and slot is not None and last.slot is not None and slot > last.slot:
             self.radios.append(Listener(last.name, last.mac, last.radio_mac, slot, self._band))
         else:
             return False

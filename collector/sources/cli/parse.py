@@ -57,12 +57,14 @@ class _Parser:
         self.facts = Facts()
         self.block: Block | None = None
         self.band: str | None = None
+        self.one_ap = False
         self.asked_mac: str | None = None
         self.in_clients = False
 
     def begin(self, command: str) -> None:
         self._open(None)
         self.band = next((band for band, word in _BAND_WORDS if word.search(command.lower())), None)
+        self.one_ap = bool(re.search(r"auto\S* 802\.11\S+ \S", command))
         mac = re.search(rf"{rows.MAC}(?!\S)", command)
         self.asked_mac = mac and rows.plain_mac(mac[0])
         self.in_clients = False
@@ -118,7 +120,7 @@ class _Parser:
         facts, block = self.facts, self.block
         if heading["list"]:
             if not isinstance(block, AutoRfBlock) or block.radio.listed:
-                self._open(block := AutoRfBlock(self.band))
+                self._open(block := AutoRfBlock(self.band, self.one_ap))
             block.radio.listed = facts.recognised = True
         elif heading["after"]:
             if isinstance(block, AutoRfBlock):
@@ -167,9 +169,11 @@ class _Parser:
         elif key == "cisco ap name":
             self._open(ApConfigBlock())
         elif key == "number of slots" and not isinstance(self.block, ApConfigBlock):
-            self._open(AutoRfBlock(self.band))
+            self._open(AutoRfBlock(self.band, self.one_ap))
         if self.block is None or not self.block.take(key, value):
-            block = AutoRfBlock(self.band) if key in ("ap name", "mac address", "slot id") else None
+            block = (
+                AutoRfBlock(self.band, self.one_ap) if key in ("ap name", "mac address", "slot id") else None
+            )
             self._open(block)
             if block is not None:
                 block.take(key, value)

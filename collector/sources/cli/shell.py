@@ -80,7 +80,7 @@ class Shell:
                     unsent.remove(asked)
                     self._connection.send(credentials[asked].encode() + b"\n")
                     seen = b""
-                elif answer := _answer_to(seen, waiting=quiet > 0):
+                elif answer := _answer_to(seen, waiting=False):
                     self._connection.send(answer)
                     seen = b""
                 elif platform := next(
