@@ -79,7 +79,5 @@ class Health:
         problems += [Problem(state.error, False) for state in list(self.channels.values()) if state.error]
         all_down = all(state.failures_in_a_row >= FAILURES_FOR_DOWN for state in self.controllers.values())
         return problems + [
-            Problem(f"{name}: {state.error}", all_down)
-            for name, state in self.controllers.items()
-            if state.error
+            Problem(f"{name}: {state.error}", all_down) for name, state in self.controllers.items() if state.error
         ]

@@ -38,18 +38,14 @@ class Story:
             self._announce(f"In the simulated building, {self._events.pop(0)[1]}. rfdrift is not told.")
         for event_id, alert in daemon.store.alerts.events_after(self._alerts_told, 100):
             self._alerts_told = event_id
-            self._announce(
-                f"{'ALERT' if alert.state == 'firing' else 'RESOLVED'} {alert.kind}: {alert.summary}"
-            )
+            self._announce(f"{'ALERT' if alert.state == 'firing' else 'RESOLVED'} {alert.kind}: {alert.summary}")
             if daemon.page_url and alert.state == "firing":
                 say(f"         The evidence: {daemon.page_url}/alerts/{alert.id}")
 
     def _introduce(self, daemon: Daemon) -> None:
         count = len(self._building.site.floors[0].aps)
         say(f"The real daemon is polling a simulated controller over SNMP: {count} APs on a U-shaped floor.")
-        say(
-            f"Time is sped up: polls every second, {LEARN_S:g} s to learn, and a change must last {HOLD_S:g} s."
-        )
+        say(f"Time is sped up: a poll a second, {LEARN_S:g} s to learn, and a change must last {HOLD_S:g} s.")
         say(f"Status page: {daemon.page_url}   (Ctrl-C stops the demo)")
 
     def _announce(self, text: str) -> None:
@@ -59,9 +55,7 @@ class Story:
     def _first_poll(self, store: Store) -> bool:
         for poll in store.polls.latest():
             record = poll.record
-            self._announce(
-                f"First poll: {record.aps} APs, {record.links} AP-to-AP links, {record.clients} clients."
-            )
+            self._announce(f"First poll: {record.aps} APs, {record.links} AP-to-AP links, {record.clients} clients.")
             return True
         return False
 
@@ -89,9 +83,7 @@ class Story:
         ranked = np.argsort(k)[: np.isfinite(k).sum()]
         if not len(ranked):
             return False
-        self._announce(
-            f"K-factors of {len(ranked)} links; the median is {np.nanmedian(k):.0f}. The least steady:"
-        )
+        self._announce(f"K-factors of {len(ranked)} links; the median is {np.nanmedian(k):.0f}. The least steady:")
         rows = [
             (figures.names[link.tx], figures.names[link.rx], link.band, number(k[row]), samples[row])
             for row in ranked[:_LINKS_SHOWN]

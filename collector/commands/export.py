@@ -21,9 +21,7 @@ def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> flo
 
 @click.command()
 @config_option
-@click.option(
-    "--since", callback=_moment, help="A time in ISO 8601, or a duration ago. Default: all there is."
-)
+@click.option("--since", callback=_moment, help="A time in ISO 8601, or a duration ago. Default: all there is.")
 @click.option("--until", callback=_moment, help="Likewise. Default: now.")
 @click.option("--controller", help="Only what this controller's APs heard.")
 def command(config_path: Path, since: float | None, until: float | None, controller: str | None) -> None:
@@ -42,9 +40,7 @@ def command(config_path: Path, since: float | None, until: float | None, control
 
     with Store(load_settings(config_path, secrets=False).state_dir) as store:
         if controller is not None and controller not in (known := store.polls.controllers()):
-            raise InputError(
-                f"--controller: the store has no {controller}; it has {', '.join(known) or 'none'}"
-            )
+            raise InputError(f"--controller: the store has no {controller}; it has {', '.join(known) or 'none'}")
         ids = store.polls.between(
             -math.inf if since is None else since, math.inf if until is None else until, controller
         )

@@ -45,19 +45,13 @@ def command(path: Path, host: str | None) -> None:
         text = text.replace(_EXAMPLE_HOST, json.dumps(host) if ":" in host else host)
     try:
         # People put passwords into it, so others may not read it.
-        with open(
-            path, "x", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o640)
-        ) as file:
+        with open(path, "x", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o640)) as file:
             file.write(text)
     except FileExistsError:
         raise InputError(f"{path}: already exists and is left as it is. Name another file with -o") from None
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}. Name another file with -o") from None
-    say(
-        f"Wrote {path}. Next:"
-        if host
-        else f"Wrote {path}. Put your controller's address in it as `host`, then:"
-    )
+    say(f"Wrote {path}. Next:" if host else f"Wrote {path}. Put your controller's address in it as `host`, then:")
     say("  export WLC_COMMUNITY='your read-only community'")
     say(f"  rfdrift check -c {shlex.quote(str(path))}")
     say(f"  rfdrift run -c {shlex.quote(str(path))}")

@@ -16,10 +16,8 @@ from collector.errors import RfdriftError
 @click.option("--from", "captures", type=FILE, multiple=True, help="Read saved walks or CLI logs instead.")
 @click.argument("more_captures", metavar="[FILE]...", type=FILE, nargs=-1)
 @json_option
-def command(
-    config_path: Path | None, captures: Sequence[Path], more_captures: Sequence[Path], as_json: bool
-) -> None:
-    """Poll once, live or from saved files, and print it. Nothing is stored.
+def command(config_path: Path | None, captures: Sequence[Path], more_captures: Sequence[Path], as_json: bool) -> None:
+    """Poll once, live or from saved files, and print it. No reading is stored.
 
     \b
     Examples:
@@ -31,9 +29,7 @@ def command(
     from collector.shapes.snapshot import snapshot_json
     from collector.workers.once import poll_live, poll_saved
 
-    snapshots, failures = (
-        poll_live(config_path) if config_path else (poll_saved([*captures, *more_captures]), {})
-    )
+    snapshots, failures = poll_live(config_path) if config_path else (poll_saved([*captures, *more_captures]), {})
     controllers = [snapshot_json(snapshot) for snapshot in snapshots]
     if as_json:
         failed = [{"name": name, "error": error} for name, error in failures.items()]
@@ -56,13 +52,10 @@ def _print_controller(controller: dict[str, Any]) -> None:
     rows = []
     for key in sorted(radios.keys() | heard.keys()):
         figures = [
-            radios.get(key, {}).get(name)
-            for name in ("band", "channel", "tx_power_dbm", "noise_dbm", "clients")
+            radios.get(key, {}).get(name) for name in ("band", "channel", "tx_power_dbm", "noise_dbm", "clients")
         ]
         strongest = max(heard.get(key, ()), default=None)
-        rows.append(
-            [*key, *figures, len(heard.get(key, ())), strongest and "{1} at {0} dBm".format(*strongest)]
-        )
+        rows.append([*key, *figures, len(heard.get(key, ())), strongest and "{1} at {0} dBm".format(*strongest)])
     if rows:
         headers = ["AP", ">Slot", ">GHz", ">Channel", ">Power", ">Noise", ">Clients", ">Hears", "Strongest"]
         print_table(headers, rows)

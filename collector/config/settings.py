@@ -14,6 +14,7 @@ from collector.config.drift import DriftSection
 from collector.config.influxdb import InfluxSettings
 from collector.config.values import Address, Duration, FilePath, ListenAddress, Secret, lower_case
 from collector.config.web import WebSettings
+from collector.errors import InputError
 from collector.files.documents import Section, read_document
 
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)\}")
@@ -64,14 +65,20 @@ def load_settings(path: Path, *, secrets: bool = True) -> Settings:
         return read_document(path, 1, _expand).parse(Settings, path.absolute().parent)
     document = read_document(path, 1, lambda text: _expand(text, required=False))
     if isinstance(data := document.data, dict):
-        for section in ("influxdb", "alerts"):
+        for section in ("influxdb", "alerts", "web"):
             data.pop(section, None)
         for controller in data["controllers"] if isinstance(data.get("controllers"), list) else ():
             for key in ("host", "snmp", "cli") if isinstance(controller, dict) else ():
                 controller.pop(key, None)
-        if isinstance(data.get("state_dir"), str) and _VARIABLE.search(data["state_dir"]):
-            read_document(path, 1, _expand)
+        if unset := _VARIABLE.search(str(data.get("state_dir"))):
+            raise InputError(f"{document.where(('state_dir',))}: {_not_set(unset[2])}")
     return document.parse(Settings, path.absolute().parent)
+
+
+def _not_set(name: str) -> str:
+    return (
+        f"the environment variable {name} is not set; `export {name}=...`, or add it to the service's environment file"
+    )
 
 
 def _expand(text: str, required: bool = True) -> str:
@@ -87,10 +94,7 @@ def _expand(text: str, required: bool = True) -> str:
         if credentials and (file := Path(credentials, name)).is_file():
             return file.read_text(encoding="utf-8").rstrip("\r\n")
         if required:
-            raise ValueError(
-                f"the environment variable {name} is not set; "
-                f"`export {name}=...`, or add it to the service's environment file"
-            )
+            raise ValueError(_not_set(name))
         return match[0]
 
     return _VARIABLE.sub(value_of, text)

@@ -41,12 +41,8 @@ def parse_host(text: str) -> str:
     try:
         ipaddress.ip_address(host)
     except ValueError:
-        if not re.fullmatch(r"\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?", host, re.ASCII) or re.fullmatch(
-            r"[\d.]+", host
-        ):
-            raise ValueError(
-                "should be a host name or an IP address alone; the port has its own key"
-            ) from None
+        if not re.fullmatch(r"\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?", host, re.ASCII) or re.fullmatch(r"[\d.]+", host):
+            raise ValueError("should be a host name or an IP address alone; the port has its own key") from None
     return host
 
 

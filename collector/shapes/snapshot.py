@@ -23,13 +23,9 @@ def snapshot_json(snapshot: Snapshot) -> dict[str, Any]:
         "refresh_s": snapshot.refresh_s,
         "partial": snapshot.partial,
         "cost": asdict(snapshot.cost),
-        "aps": [
-            {"name": ap.name, "mac": ap.mac, "model": ap.model, "location": ap.location}
-            for ap in snapshot.aps
-        ],
+        "aps": [{"name": ap.name, "mac": ap.mac, "model": ap.model, "location": ap.location} for ap in snapshot.aps],
         "radios": [
-            {"ap": names.get(radio.ap_mac, radio.ap_mac)}
-            | {name: getattr(radio, name) for name in _RADIO_FIELDS}
+            {"ap": names.get(radio.ap_mac, radio.ap_mac)} | {name: getattr(radio, name) for name in _RADIO_FIELDS}
             for radio in snapshot.radios
         ],
         "links": [

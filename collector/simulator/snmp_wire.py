@@ -52,12 +52,7 @@ def binding(oid: Oid, value: bytes) -> bytes:
 
 
 def response(request: Request, bindings: list[bytes], error_status: int = 0) -> bytes:
-    body = (
-        integer(request.request_id)
-        + integer(error_status)
-        + integer(0)
-        + tagged(SEQUENCE, b"".join(bindings))
-    )
+    body = integer(request.request_id) + integer(error_status) + integer(0) + tagged(SEQUENCE, b"".join(bindings))
     return tagged(SEQUENCE, integer(1) + octets(request.community) + tagged(RESPONSE, body))
 
 
@@ -71,9 +66,7 @@ def parse_request(packet: bytes) -> Request | None:
         names = [_parse_oid(_items(body)[0][1]) for _, body in _items(bindings)]
     except (ValueError, IndexError):
         return None
-    return (
-        Request(community, kind, request_id, non_repeaters, repetitions, names) if version == b"\1" else None
-    )
+    return Request(community, kind, request_id, non_repeaters, repetitions, names) if version == b"\1" else None
 
 
 def _items(data: bytes) -> list[tuple[int, bytes]]:

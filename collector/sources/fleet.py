@@ -30,11 +30,7 @@ class Fleet:
         own = {ap.mac for ap in snapshot.aps}
         strangers = {link.tx_mac for link in snapshot.links} - own
         with self._lock:
-            known = {
-                mac: ap
-                for mac in sorted(strangers)
-                if (ap := self._aps.get(mac) or self._aps.get(base_mac(mac)))
-            }
+            known = {mac: ap for mac in sorted(strangers) if (ap := self._aps.get(mac) or self._aps.get(base_mac(mac)))}
             if not known:
                 return snapshot
             links = [
@@ -45,9 +41,7 @@ class Fleet:
             senders = dict.fromkeys((link.tx_mac, link.tx_slot) for link in links if link.tx_mac in aps)
             listed = {radio[:2] for radio in snapshot.radios}
             radios = [self._radios[key] for key in senders if key in self._radios and key not in listed]
-        return replace(
-            snapshot, links=tuple(links), foreign_aps=tuple(aps.values()), foreign_radios=tuple(radios)
-        )
+        return replace(snapshot, links=tuple(links), foreign_aps=tuple(aps.values()), foreign_radios=tuple(radios))
 
     def names(self) -> dict[str, str]:
         """By MAC."""

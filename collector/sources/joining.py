@@ -37,14 +37,10 @@ def joined(raw: Snapshot) -> Snapshot:
 def _named_apart(aps: tuple[Ap, ...]) -> tuple[Ap, ...]:
     """Series and alerts go by name, so APs that share one get their MAC added to it."""
     uses = Counter(ap.name.casefold() for ap in aps)
-    return tuple(
-        ap._replace(name=f"{ap.name} ({ap.mac})") if uses[ap.name.casefold()] > 1 else ap for ap in aps
-    )
+    return tuple(ap._replace(name=f"{ap.name} ({ap.mac})") if uses[ap.name.casefold()] > 1 else ap for ap in aps)
 
 
-def _links(
-    rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio]
-) -> tuple[Neighbor, ...]:
+def _links(rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio]) -> tuple[Neighbor, ...]:
     known = {ap.mac for ap in aps}
     only_slot: dict[tuple[str, str | None], int | None] = {}
     for radio in radios.values():

@@ -36,9 +36,7 @@ class Database:
         if create:
             state_dir.mkdir(parents=True, exist_ok=True, mode=0o750)
         elif not self.path.exists():
-            raise InputError(
-                f"{self.path}: no store yet. Start `rfdrift run` with this config, or check state_dir"
-            )
+            raise InputError(f"{self.path}: no store yet. Start `rfdrift run` with this config, or check state_dir")
         try:
             self._upgrade()
         except BaseException:

@@ -57,9 +57,7 @@ class Findings:
 
     def fit_history(self, since_s: float, at_most: int = 500) -> list[Fits]:
         """Oldest first, thinned evenly. The newest is always there."""
-        ids = self._db.query(
-            "SELECT id FROM findings WHERE kind = 'fits' AND time_s >= ? ORDER BY id", (since_s,)
-        )
+        ids = self._db.query("SELECT id FROM findings WHERE kind = 'fits' AND time_s >= ? ORDER BY id", (since_s,))
         found = (self.get(finding_id) for (finding_id,) in ids[:: -(len(ids) // at_most + 1)][::-1])
         return [fits for _, fits in found if isinstance(fits, Fits)]
 
@@ -74,13 +72,9 @@ class Findings:
 
     def get(self, finding_id: int) -> tuple[str, Fits | LinkFigures | None]:
         """Its kind and its contents, which are None if it is pruned or damaged."""
-        for kind, time_s, data in self._db.query(
-            "SELECT kind, time_s, data FROM findings WHERE id = ?", (finding_id,)
-        ):
+        for kind, time_s, data in self._db.query("SELECT kind, time_s, data FROM findings WHERE id = ?", (finding_id,)):
             try:
-                return kind, Fits(time_s, unpack_json(data)) if kind == "fits" else _unpack_figures(
-                    time_s, data
-                )
+                return kind, Fits(time_s, unpack_json(data)) if kind == "fits" else _unpack_figures(time_s, data)
             except DamagedBlob:
                 break
         return "", None
@@ -103,9 +97,7 @@ class Findings:
         with self._db.transaction() as connection:
             connection.execute("DELETE FROM detector")
             for name, array in state.items():
-                connection.execute(
-                    "INSERT INTO detector VALUES (?, ?)", (name, pack_arrays({"array": array}))
-                )
+                connection.execute("INSERT INTO detector VALUES (?, ?)", (name, pack_arrays({"array": array})))
 
     def detector_state(self) -> dict[str, NDArray[Any]] | None:
         try:

@@ -74,12 +74,8 @@ def encode(snapshot: Snapshot, roster: Roster) -> Blobs:
     radios = (*snapshot.radios, *snapshot.foreign_radios)
     links, clients = snapshot.links, snapshot.clients
     radio_numbers = roster.radios.numbers(radio[:2] for radio in radios)
-    link_numbers = roster.link_numbers(
-        (n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in links
-    )
-    radio_columns: Columns = {
-        name: _small(getattr(r, name) for r in radios) for name in ("up", *_RADIO_FIGURES)
-    }
+    link_numbers = roster.link_numbers((n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in links)
+    radio_columns: Columns = {name: _small(getattr(r, name) for r in radios) for name in ("up", *_RADIO_FIGURES)}
     radio_columns |= {
         "foreign": np.arange(len(radios)) >= len(snapshot.radios),
         "band": _small(BANDS.index(r.band) if r.band else None for r in radios),

@@ -35,9 +35,7 @@ class Polls:
         if snapshot and not snapshot.partial and len(roster) > 2 * in_use + 1000:
             roster_id, roster = 0, Roster()
         with self._db.transaction() as connection:
-            if roster_id and not self._db.query(
-                "SELECT 1 FROM rosters WHERE roster = ? LIMIT 1", (roster_id,)
-            ):
+            if roster_id and not self._db.query("SELECT 1 FROM rosters WHERE roster = ? LIMIT 1", (roster_id,)):
                 roster_id, roster = 0, Roster()  # Pruned during a long outage.
             (poll_id,) = connection.execute(
                 "INSERT INTO polls (controller, time_s, ran_s, summary) VALUES (?, ?, ?, ?) RETURNING id",
@@ -92,9 +90,7 @@ class Polls:
 
     def latest(self) -> list[PollData]:
         """Each controller's newest readings, oldest first."""
-        return list(
-            self.read(sorted(poll_id for name in self.controllers() for poll_id in self.newest(name)))
-        )
+        return list(self.read(sorted(poll_id for name in self.controllers() for poll_id in self.newest(name))))
 
     def get(self, poll_id: int) -> PollData | PollRecord | None:
         """A failed poll is only its record. None if it is pruned or damaged."""
@@ -112,9 +108,7 @@ class Polls:
             return PollData(record, Blobs(*blobs), self._roster(controller, roster_id, poll_id))
         except (DamagedBlob, ValueError, TypeError):
             self._writing.pop(controller, None)  # In case it is the roster that is damaged.
-            log.error(
-                "%s: stored poll %d is damaged and is passed over; check the disk", self._db.path, poll_id
-            )
+            log.error("%s: stored poll %d is damaged and is passed over; check the disk", self._db.path, poll_id)
             return None
 
     def prune(self, before_s: float, before_ran_s: float, up_to_id: float) -> int:

@@ -68,9 +68,7 @@ class Roster:
         self.radios.numbers((mac, slot) for mac, slot in radios)
         self.clients.numbers(clients)
         one = sys.intern
-        self.link_numbers(
-            (one(tx), one(rx), one(band), tx_slot, rx_slot) for tx, rx, band, tx_slot, rx_slot in links
-        )
+        self.link_numbers((one(tx), one(rx), one(band), tx_slot, rx_slot) for tx, rx, band, tx_slot, rx_slot in links)
 
     def _registers(self) -> tuple[Register[Any], ...]:
         return self.aps, self.radios, self.clients, self._links

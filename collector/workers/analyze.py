@@ -35,9 +35,7 @@ _CLIENT_KEPT_POLLS = 10
 
 
 class Analyst:
-    def __init__(
-        self, store: Store, intake: Intake, settings: Settings, survey: Survey, *, shared: bool
-    ) -> None:
+    def __init__(self, store: Store, intake: Intake, settings: Settings, survey: Survey, *, shared: bool) -> None:
         """`shared`: the polls come from InfluxDB, and some are other analyzers' to report on."""
         self._store = store
         self._intake = intake
@@ -83,9 +81,7 @@ class Analyst:
             for batch in batches(store.polls.read(ids)):
                 if not job.advance():
                     return
-                alerts += detector.update(
-                    Readings.join([poll.readings() for poll in batch]), client_levels(batch)
-                )
+                alerts += detector.update(Readings.join([poll.readings() for poll in batch]), client_levels(batch))
             if caught_up and until_s is not None:
                 alerts += detector.update(Readings.join([]), until_s=until_s)
             self._commit(detector, alerts, scope, cursor)
@@ -97,9 +93,7 @@ class Analyst:
 
     def _load_detector(self) -> Detector:
         store, survey = self._store, self._survey
-        detector = partial(
-            Detector, self._settings.drift.settings(), survey.layout, fit_options=survey.options
-        )
+        detector = partial(Detector, self._settings.drift.settings(), survey.layout, fit_options=survey.options)
         try:
             return detector(store.findings.detector_state())
         except ValueError as error:
@@ -113,9 +107,7 @@ class Analyst:
         """Alerts, baselines and cursor change together, so a crash neither loses nor repeats an alert."""
         ledger, now_s, news = self._store.alerts, time.time(), []
         with self._store.db.transaction():
-            alerts += [
-                alert for alert_id in ledger.take_accepted() for alert in detector.accept(alert_id, now_s)
-            ]
+            alerts += [alert for alert_id in ledger.take_accepted() for alert in detector.accept(alert_id, now_s)]
             for alert in alerts:
                 before = ledger.get(alert.id)
                 if before or scope.has_alert(alert):
@@ -181,8 +173,6 @@ class Analyst:
     ) -> None:
         links: list[Link] = [link for link, wanted in zip(table.links, rows.tolist(), strict=True) if wanted]
         columns = {name: getattr(table, name)[rows] for name in fields}
-        narrow = {
-            n: c.astype(np.float32) for n, c in columns.items() if c.dtype == float and not n.endswith("_s")
-        }
+        narrow = {n: c.astype(np.float32) for n, c in columns.items() if c.dtype == float and not n.endswith("_s")}
         figures = LinkFigures(time_s, links, columns | narrow, scope.names, scope.controllers)
         self._store.findings.add_figures(kind, figures)

@@ -28,7 +28,5 @@ def client_levels(polls: Sequence[PollData]) -> ClientLevels:
     parts = [poll.client_levels() for poll in polls]
     numbers: dict[tuple[str, str], int] = {}
     radio = [numbers.setdefault(part.radios[n], len(numbers)) for part in parts for n in part.radio.tolist()]
-    columns = {
-        name: np.concatenate([getattr(p, name) for p in parts]) for name in ("time_s", "median_dbm", "count")
-    }
+    columns = {name: np.concatenate([getattr(p, name) for p in parts]) for name in ("time_s", "median_dbm", "count")}
     return ClientLevels(radios=tuple(numbers), radio=np.array(radio, int), **columns)

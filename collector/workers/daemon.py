@@ -33,9 +33,7 @@ class Plan:
             raise InputError(f"--role {role} needs an influxdb section: collectors and analyzers meet there")
         for controller in settings.controllers if role != "analyzer" else ():
             if controller.host is None:
-                raise InputError(
-                    f"controller {controller.name}: to poll it, add host and an snmp or cli section"
-                )
+                raise InputError(f"controller {controller.name}: to poll it, add host and an snmp or cli section")
         check_exposure(settings)
         self.settings = settings
         self.role = role
@@ -99,9 +97,7 @@ class Daemon:
         if role != "collector":
             self._add_analysis(intake)
         period_s = min(60, settings.retention, settings.analysis.interval)
-        self.scheduler.add(
-            "prune", "", lambda _: prune(self.store, settings, self.health), period_s, _LONGEST_STEP_S
-        )
+        self.scheduler.add("prune", "", lambda _: prune(self.store, settings, self.health), period_s, _LONGEST_STEP_S)
 
     def _add_polling(self, intake: Intake) -> None:
         clients = self._settings.clients
@@ -130,9 +126,7 @@ class Daemon:
         shipper = Shipper(self.store, influx, self.health, self._plan.survey, series, polls=not analyzer)
         self.scheduler.add("ship", "", shipper, 1, longest_s)
         if analyzer:
-            fetcher = Fetcher(
-                influx, self.store, intake, names, look_back_s=max(2 * settings.drift.learn, 3600)
-            )
+            fetcher = Fetcher(influx, self.store, intake, names, look_back_s=max(2 * settings.drift.learn, 3600))
             period_s = min(max(settings.analysis.interval / 10, 1), 30)
             self.scheduler.add("fetch", "", fetcher, period_s, longest_s)
 
@@ -142,9 +136,7 @@ class Daemon:
         settings, period_s = self._settings, self._settings.analysis.interval
         for courier in couriers(settings, self.store.alerts):
             self.scheduler.add("notify", courier.name, partial(self._notify, courier), 1, _LONGEST_STEP_S)
-        analyst = Analyst(
-            self.store, intake, settings, self._plan.survey, shared=self._plan.role == "analyzer"
-        )
+        analyst = Analyst(self.store, intake, settings, self._plan.survey, shared=self._plan.role == "analyzer")
         job = self.scheduler.add("analyze", "", analyst, period_s, 2 * _LONGEST_STEP_S)
         intake.on_first_readings = partial(job.repeat, period_s, min(period_s, 2))
 

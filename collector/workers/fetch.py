@@ -70,9 +70,7 @@ class Fetcher:
     def _follow(self, name: str, own: bool) -> None:
         # A neighbor found later joins at the present: its past would only come too late to use.
         start_s = max([self._start_s, *(feed.taken_s for feed in self._feeds.values() if not own)])
-        feed = _Feed(
-            name, own, self._store.db.get(fetched(name), start_s), time.monotonic(), time.monotonic()
-        )
+        feed = _Feed(name, own, self._store.db.get(fetched(name), start_s), time.monotonic(), time.monotonic())
         for record in self._store.polls.records(name):
             feed.interval_s = record.interval_s
         self._feeds[name] = feed
@@ -101,9 +99,7 @@ class Fetcher:
 
     def _refill(self, feed: _Feed) -> None:
         if not feed.waiting:
-            feed.waiting.extend(
-                reading.poll_records(self._influx, feed.name, feed.taken_s, time.time() + _FUTURE_S)
-            )
+            feed.waiting.extend(reading.poll_records(self._influx, feed.name, feed.taken_s, time.time() + _FUTURE_S))
             if feed.waiting:
                 feed.interval_s = feed.waiting[-1].interval_s
         if feed.waiting:
@@ -111,12 +107,8 @@ class Fetcher:
 
     def _next_piece(self) -> list[PollRecord]:
         """The oldest polls, as far as no live collector can still deliver an older one."""
-        live = [
-            feed for feed in self._feeds.values() if time.monotonic() - feed.awaited_at < feed.patience_s()
-        ]
-        horizon_s = min(
-            (feed.waiting[-1].time_s if feed.waiting else feed.taken_s for feed in live), default=0
-        )
+        live = [feed for feed in self._feeds.values() if time.monotonic() - feed.awaited_at < feed.patience_s()]
+        horizon_s = min((feed.waiting[-1].time_s if feed.waiting else feed.taken_s for feed in live), default=0)
         records = [record for feed in self._feeds.values() for record in feed.waiting]
         piece: list[PollRecord] = []
         rows = 0
@@ -148,11 +140,7 @@ class Fetcher:
         """Each poll that fails to arrive counts as a failed one, which leads to `collector_down`."""
         now_at = time.monotonic()
         for feed in self._feeds.values():
-            if (
-                feed.own
-                and now_at - feed.heard_at > feed.patience_s()
-                and now_at - feed.mourned_at >= feed.interval_s
-            ):
+            if feed.own and now_at - feed.heard_at > feed.patience_s() and now_at - feed.mourned_at >= feed.interval_s:
                 feed.mourned_at = now_at
                 error = f"no poll for over {format_duration(feed.patience_s())}: {why}"
                 record = PollRecord(controller=feed.name, time_s=0, interval_s=feed.interval_s, error=error)

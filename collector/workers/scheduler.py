@@ -39,9 +39,7 @@ class Job:
         self.state.period_s = period_s
         first = datetime.now(UTC) + timedelta(seconds=first_in_s)
         if not self._stopping.is_set():
-            self._scheduler.reschedule_job(
-                self.state.name, trigger="interval", seconds=period_s, start_date=first
-            )
+            self._scheduler.reschedule_job(self.state.name, trigger="interval", seconds=period_s, start_date=first)
             self._scheduler.modify_job(self.state.name, next_run_time=first)
 
 
@@ -58,9 +56,7 @@ class Scheduler:
         self._clock_offset_s = time.time() - time.monotonic()
         self.store_damaged = False
 
-    def add(
-        self, kind: str, subject: str, work: Callable[[Job], None], period_s: float, longest_s: float
-    ) -> Job:
+    def add(self, kind: str, subject: str, work: Callable[[Job], None], period_s: float, longest_s: float) -> Job:
         """The first run is at once. A job never overlaps itself."""
         state = JobHealth(kind, subject, period_s, longest_s, time.monotonic())
         job = self._jobs[state.name] = Job(state, self._scheduler, self._stopping)
@@ -129,9 +125,7 @@ class Scheduler:
         state.error = describe(error)
         self.store_damaged |= isinstance(error, DamagedStoreError)
         said, said_at = self._logged.get(state.name, ("", 0.0))
-        if not self._stopping.is_set() and (
-            said != state.error or time.monotonic() - said_at > _REPEAT_ERROR_S
-        ):
+        if not self._stopping.is_set() and (said != state.error or time.monotonic() - said_at > _REPEAT_ERROR_S):
             self._logged[state.name] = state.error, time.monotonic()
             log.log(logging.ERROR if state.broken else logging.WARNING, "%s: %s", state.name, state.error)
 

@@ -19,9 +19,7 @@ class Scope:
         self._by_floor: dict[str | None, set[str]] = {}
         for mac, controller in self.controllers.items():
             if own is not None and layout and (placed := layout.find(mac, self.names[mac])) is not None:
-                self._by_floor.setdefault(layout.site.floors[layout.floor[placed]].name, set()).add(
-                    controller
-                )
+                self._by_floor.setdefault(layout.site.floors[layout.floor[placed]].name, set()).add(controller)
 
     def has_ap(self, mac: str) -> bool:
         return self._own is None or self.controllers.get(mac) in self._own

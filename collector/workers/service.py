@@ -1,12 +1,14 @@
 """The life of the process: signals, reloads and systemd."""
 
+import gc
 import logging
 import os
 import signal
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from queue import Empty, SimpleQueue
 
 from collector.errors import RfdriftError
 from collector.workers import systemd
@@ -23,14 +25,16 @@ class Service:
         """`watch` is called several times a second, and stops the daemon by giving False."""
         self._load = load
         self._watch = watch
-        self._stop = False
-        self._reload = False
+        self._signals: SimpleQueue[int] = SimpleQueue()  # The one queue that a signal handler may use.
 
     def run(self) -> None:
         """Until SIGTERM or SIGINT. SIGHUP reads the config and the site again."""
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-            signal.signal(number, self._signalled)
+            signal.signal(number, lambda received, _: self._signals.put(received))
         plan: Plan | None = self._load()
+        # A poll makes some 100,000 tuples and no cycles. At its default the collector would scan them over
+        # and over.
+        gc.set_threshold(50_000)
         fallback = None
         while plan is not None:
             with ExitStack() as running:
@@ -55,16 +59,10 @@ class Service:
                 os._exit(1 if plan else 0)
         log.info("stopped")
 
-    def _signalled(self, number: int, _: object) -> None:
-        if number == signal.SIGHUP:
-            self._reload = True
-        else:
-            self._stop = True
-
     def _attend(self, daemon: Daemon, plan: Plan) -> Plan | None:
         """Gives the plan to go on with, or None to stop."""
         period_s, told_at, status = systemd.watchdog_period_s(), float("-inf"), ""
-        while not self._stop and self._watch(daemon):
+        while self._watch(daemon):
             now_at = time.monotonic()
             daemon.scheduler.follow_clock()
             if period_s and now_at - told_at >= period_s and daemon.health.advancing(now_at):
@@ -75,13 +73,14 @@ class Service:
                 systemd.notify(f"STATUS={status}")
             if daemon.scheduler.store_damaged:
                 return plan  # Stopping sets the store aside, and the next start makes a new one.
-            if self._reload and (reloaded := self._reloaded()):
-                return reloaded
-            time.sleep(_TICK_S)
+            with suppress(Empty):
+                if self._signals.get(timeout=_TICK_S) != signal.SIGHUP:
+                    break
+                if reloaded := self._reloaded():
+                    return reloaded
         return None
 
     def _reloaded(self) -> Plan | None:
-        self._reload = False
         systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
         try:
             plan = self._load()

@@ -20,9 +20,7 @@ _LONGEST_BACK_OFF_S = 10
 _ITEMS_AT_ONCE = 200
 _COMPLAIN_EVERY_S = 600
 
-Items = Callable[
-    [int], Iterator[tuple[int, Iterable[str]]]
-]  #: From a cursor to the next ids and their lines.
+Items = Callable[[int], Iterator[tuple[int, Iterable[str]]]]  #: From a cursor to the next ids and their lines.
 
 
 class Shipper:

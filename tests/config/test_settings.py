@@ -37,10 +37,7 @@ def test_a_community_is_text_whatever_it_looks_like(load, value):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_as_windows_saves_it(load, encoding):
-    assert (
-        load(CONTROLLER.replace("wlc1", "Zürich").replace("\n", "\r\n"), encoding).controllers[0].name
-        == "Zürich"
-    )
+    assert load(CONTROLLER.replace("wlc1", "Zürich").replace("\n", "\r\n"), encoding).controllers[0].name == "Zürich"
 
 
 def test_variables_are_values_and_never_yaml(load, monkeypatch, tmp_path):
@@ -98,14 +95,15 @@ def test_yaml_anchors(load):
         ("controllers: []\n", r"at least one"),
         ("site: x\n", r"controllers: is required"),
         ("", r"empty"),
-        ("[" * 100_000, r"limit of 20 levels"),
+        ("[" * 30 + "]" * 30, r"limit of 20 levels"),
+        ("[" * 100_000, r"levels|nesting"),
         ("a: &a [*a]\n", r"levels"),
         ("k0: &k0 x\n" + "".join(f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 9}]\n" for n in range(12)), r"values"),
     ],
     ids=lambda value: value[-30:],
 )
 def test_mistakes_name_the_place_and_the_cure(load, text, message):
-    with pytest.raises(InputError, match=rf"c\.yaml.*{message}") as failure:
+    with pytest.raises(InputError, match=rf"c\.yaml.*({message})") as failure:
         load(text)
     assert "s3cret" not in str(failure.value)
 

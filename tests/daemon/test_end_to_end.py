@@ -27,9 +27,7 @@ def test_ct5508_fills_influxdb(tmp_path, influxd):
     assert poll["interval_s"] == 60, "the interval follows the controller"
 
     def count(measurement, field):
-        (row,) = influxd.query(
-            f"SELECT count({field}), sum({field}) FROM {measurement} WHERE time = {poll['time']}ms"
-        )
+        (row,) = influxd.query(f"SELECT count({field}), sum({field}) FROM {measurement} WHERE time = {poll['time']}ms")
         return row["count"], row["sum"]
 
     assert count("rf_link", "rssi_dbm") == (5017, -394_763)
@@ -60,9 +58,7 @@ def test_an_ap_drops_and_recovers(tmp_path, influxd, webhook):
             setup.wait_for_polls(3)
             assert [alert["state"] for alert in setup.alerts()] == ["firing"]
             building.changes.clear()
-            wait_for(
-                lambda: len(influxd.query("SELECT * FROM rf_alert")) == 2 == len(webhook.alerts), "its end"
-            )
+            wait_for(lambda: len(influxd.query("SELECT * FROM rf_alert")) == 2 == len(webhook.alerts), "its end")
     fired, resolved = webhook.alerts
     assert (fired["kind"], fired["aps"], fired["state"]) == ("ap_shift", [name], "firing")
     assert -12 < fired["change_db"] < -8

@@ -62,9 +62,7 @@ def test_killed_again_and_again_while_influxdb_and_the_webhook_are_down(tmp_path
             wait_for(lambda: webhook.alerts and influxd.query("SELECT * FROM rf_alert"), "delivery")
             setup.wait_for_polls(3)
             stored = setup.poll_times_ms()
-            wait_for(
-                lambda: influxd.query(f"SELECT ok FROM rf_poll WHERE time >= {stored[-1]}ms"), "the backlog"
-            )
+            wait_for(lambda: influxd.query(f"SELECT ok FROM rf_poll WHERE time >= {stored[-1]}ms"), "the backlog")
     assert set(finished) <= set(stored)
     links = {row["time"]: row["links"] for row in influxd.query("SELECT links FROM rf_poll")}
     times = [row["time"] for row in influxd.query("SELECT rssi_dbm FROM rf_link")]
@@ -126,9 +124,7 @@ def test_a_store_damaged_under_the_daemon_is_set_aside(tmp_path):
             connection.execute("UPDATE detector SET data = x'0102'")
         connection.close()
         with setup.daemon():
-            wait_for(
-                lambda: "set aside" in setup.log and setup.log.count("started, with") == 3, "a new start"
-            )
+            wait_for(lambda: "set aside" in setup.log and setup.log.count("started, with") == 3, "a new start")
             setup.wait_for_polls(1)
     assert (setup.state / "rfdrift.db.damaged-1").exists()
 

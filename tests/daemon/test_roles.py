@@ -38,17 +38,11 @@ def test_two_collectors_and_two_analyzers_raise_what_one_daemon_raises(tmp_path,
     influx = {"url": influxd.url, "database": "rfdrift"}
     channels = {"channels": [{"kind": "webhook", "url": webhook.url}]}
     with ExitStack() as stack:
-        ports = {
-            name: stack.enter_context(controller_of(building, owners, name)).port for name in ("east", "west")
-        }
-        alone = Setup(
-            tmp_path / "alone", controllers=[polled(port, name) for name, port in ports.items()], drift=DRIFT
-        )
+        ports = {name: stack.enter_context(controller_of(building, owners, name)).port for name in ("east", "west")}
+        alone = Setup(tmp_path / "alone", controllers=[polled(port, name) for name, port in ports.items()], drift=DRIFT)
         collectors, analyzers = [], []
         for name, port in ports.items():
-            collectors.append(
-                Setup(tmp_path / f"c-{name}", controllers=[polled(port, name)], influxdb=influx)
-            )
+            collectors.append(Setup(tmp_path / f"c-{name}", controllers=[polled(port, name)], influxdb=influx))
             analyzers.append(
                 Setup(
                     tmp_path / f"a-{name}",
@@ -77,17 +71,15 @@ def test_two_collectors_and_two_analyzers_raise_what_one_daemon_raises(tmp_path,
     def found(alerts):
         return sorted((alert["kind"], alert["aps"]) for alert in alerts if alert["kind"] != "collector_down")
 
-    assert (
-        found(webhook.alerts) == found(alone.alerts()) == [("ap_shift", [names[1]]), ("ap_shift", [names[5]])]
-    )
+    assert found(webhook.alerts) == found(alone.alerts()) == [("ap_shift", [names[1]]), ("ap_shift", [names[5]])]
     assert [found(setup.alerts()) for setup in analyzers] == [
         [("ap_shift", [names[1]])],
         [("ap_shift", [names[5]])],
     ]
     assert json.loads(collectors[0].run("alerts", "--json").stdout)["alerts"] == []
-    assert {
-        row["controller"] for row in influxd.query("SELECT last(k) FROM rf_fading GROUP BY controller")
-    } == set(ports)
+    assert {row["controller"] for row in influxd.query("SELECT last(k) FROM rf_fading GROUP BY controller")} == set(
+        ports
+    )
 
 
 def test_roles_need_influxdb(tmp_path):

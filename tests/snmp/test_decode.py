@@ -140,9 +140,7 @@ def test_version_and_refresh(scalar, text, software, refresh_s):
 
 
 def test_sender_on_another_controller_is_resolved():
-    one = decode(
-        *named(b"a"), (oids.NEIGHBOR_RSSI, f"{A}.1.{B_5GHZ}", -60), (oids.NEIGHBOR_SLOT, f"{A}.1.{B_5GHZ}", 1)
-    )
+    one = decode(*named(b"a"), (oids.NEIGHBOR_RSSI, f"{A}.1.{B_5GHZ}", -60), (oids.NEIGHBOR_SLOT, f"{A}.1.{B_5GHZ}", 1))
     other = decode(
         (oids.AP_NAME, B, b"b"),
         (oids.CHANNEL, f"{B}.1", 36),

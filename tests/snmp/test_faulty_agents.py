@@ -22,7 +22,7 @@ LINKS = 60
 
 @pytest.fixture(params=["gufo", "pysnmp"])
 def source(request):
-    """Makes a source for an agent. Its timeouts are shorter than a config may set, to keep these tests quick."""
+    """Makes a source for an agent. Its timeouts are shorter than a config file may set."""
     made = []
 
     def make(agent, **snmp):
@@ -60,17 +60,13 @@ def test_closed_port(source):
 
 
 def test_too_big_is_not_taken_for_the_end_of_a_table(source):
-    with Agent(
-        fault=lambda asked, right: wire.response(asked, [], 1) if asked.repetitions > 7 else right
-    ) as agent:
+    with Agent(fault=lambda asked, right: wire.response(asked, [], 1) if asked.repetitions > 7 else right) as agent:
         found = source(agent).poll()
     assert (len(found.links), found.partial) == (LINKS, False)
 
 
 def test_smaller_request_resumes_at_the_last_oid(source):
-    with Agent(
-        fault=lambda asked, right: None if past_first_rows(asked) and asked.repetitions > 6 else right
-    ) as agent:
+    with Agent(fault=lambda asked, right: None if past_first_rows(asked) and asked.repetitions > 6 else right) as agent:
         found = source(agent).poll()
     assert (len(found.links), found.partial) == (LINKS, False)
     starts = [asked.oids[0] for asked in agent.requests if within(asked, RSSI)]
@@ -173,9 +169,7 @@ def test_next_table_out_of_order(source):
         rows = agent.mib().after(asked.oids[0], asked.repetitions)
         inside = [row for row in rows if wire.object_id(RSSI)[2:] in row]
         stray = [wire.binding(oid("1.3.6.1.4.1.14179.2.2.16.1.1.9"), wire.integer(-1))]
-        return (
-            wire.response(asked, inside + stray) if within(asked, RSSI) and len(inside) < len(rows) else right
-        )
+        return wire.response(asked, inside + stray) if within(asked, RSSI) and len(inside) < len(rows) else right
 
     with Agent(fault=disorder) as agent:
         found = source(agent).poll()
@@ -213,9 +207,7 @@ def test_inventory_is_cached_until_radios_change_and_private_columns_are_never_a
 def test_close_ends_a_poll_from_another_thread(source):
     with Agent(fault=lambda *_: None) as agent:
         polled = source(agent, timeout=1)
-        closer = threading.Thread(
-            target=lambda: wait_for(lambda: agent.requests, "a request") and polled.close()
-        )
+        closer = threading.Thread(target=lambda: wait_for(lambda: agent.requests, "a request") and polled.close())
         closer.start()
         with pytest.raises(PollError):
             polled.poll()

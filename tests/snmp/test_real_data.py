@@ -18,9 +18,7 @@ V3 = {"user": "monitor", "auth_password": "auth-secret-1", "priv_password": "pri
 
 @pytest.mark.parametrize("most_repetitions", [100, 10])
 def test_ct5508_gives_its_right_answers(engine, most_repetitions, rfdrift, tmp_path):
-    with Agent(
-        ct5508_mib(), lambda asked, right: right if asked.repetitions <= most_repetitions else None
-    ) as agent:
+    with Agent(ct5508_mib(), lambda asked, right: right if asked.repetitions <= most_repetitions else None) as agent:
         setup = Setup(tmp_path, controllers=[polled(agent.port, engine=engine, timeout="1s")])
         result = rfdrift("poll", "-c", setup.config, "--json")
     (found,) = json.loads(result.stdout)["controllers"]
@@ -41,9 +39,7 @@ def ct2504_lines(auth="SHA", priv="AES"):
     lines += ["rocommunity public 127.0.0.1", "engineID rfdrift-test"]
     kinds = {"STRING": "octet_str", "INTEGER": "integer", "Gauge32": "uinteger"}
     walk = reference("snmp/ct2504-7.5.snmpwalk").read_text()
-    for oid, kind, value in re.findall(
-        r"^iso(\.3\.6\.1\.4\S+) = (STRING|INTEGER|Gauge32): (.*)$", walk, re.M
-    ):
+    for oid, kind, value in re.findall(r"^iso(\.3\.6\.1\.4\S+) = (STRING|INTEGER|Gauge32): (.*)$", walk, re.M):
         lines.append(f"override .1{oid} {kinds[kind]} {value}")
     return lines
 

@@ -59,18 +59,19 @@ class Shipping:
 def test_points_have_the_interface_s_tags_and_fields(influxd, tmp_path):
     shipping = Shipping(tmp_path, influxd.url)
     shipping.ship(steady(NOW_S))
-    (link,) = influxd.query(
-        "SELECT * FROM rf_link WHERE rx = 'ap-0' AND tx = 'ap-1' GROUP BY *", shipping.database
-    )
+    (link,) = influxd.query("SELECT * FROM rf_link WHERE rx = 'ap-0' AND tx = 'ap-1' GROUP BY *", shipping.database)
     assert link == {
-        "controller": "wlc", "rx": "ap-0", "rx_slot": "1", "tx": "ap-1", "tx_slot": "1", "band": "5",
-
-            "time": NOW_S * 1000,
-            "rssi_dbm": -52,
-            "channel": 36,
-            "tx_channel": 40,
-            "path_loss_db": 17 + 1 + 1 + 52
-        ,
+        "controller": "wlc",
+        "rx": "ap-0",
+        "rx_slot": "1",
+        "tx": "ap-1",
+        "tx_slot": "1",
+        "band": "5",
+        "time": NOW_S * 1000,
+        "rssi_dbm": -52,
+        "channel": 36,
+        "tx_channel": 40,
+        "path_loss_db": 17 + 1 + 1 + 52,
     }
     (radio,) = influxd.query("SELECT * FROM rf_radio WHERE ap = 'ap-0'", shipping.database)
     figures = (
@@ -96,9 +97,7 @@ def test_any_polls_read_back_from_influxdb(influxd, tmp_path_factory, polls):
     shipping.ship(*polls)
     assert shipping.health.rejected_lines == 0
     records = reading.poll_records(shipping.influx, name, NOW_S - 3 * 86400, NOW_S + 60)
-    assert list(map(unordered, reading.snapshots(shipping.influx, records).values())) == list(
-        map(unordered, polls)
-    )
+    assert list(map(unordered, reading.snapshots(shipping.influx, records).values())) == list(map(unordered, polls))
 
 
 def test_a_name_cannot_start_a_line_of_its_own(influxd, tmp_path):
@@ -137,9 +136,7 @@ def test_rights_on_a_server_with_users(tmp_path):
         server.query("CREATE USER guest WITH PASSWORD 'guest-word'", u="root", p="root-word")
 
         def probe(username, password):
-            return Influx(
-                InfluxSettings(url=server.url, database="d", username=username, password=password)
-            ).probe()
+            return Influx(InfluxSettings(url=server.url, database="d", username=username, password=password)).probe()
 
         with pytest.raises(InfluxError, match=r"403.*right to write"):
             probe("guest", "guest-word")
@@ -151,7 +148,7 @@ def test_rights_on_a_server_with_users(tmp_path):
 
 @pytest.fixture
 def v2():
-    """Takes /api/v2/write. `answer(lines)` gives the status, headers and message; only a 204 stores the lines."""
+    """Takes /api/v2/write. `answer(lines)` gives status, headers and message; only a 204 stores them."""
     server = SimpleNamespace(lines=[], requests=[], answer=lambda lines: (204, {}, ""))
 
     class Handler(BaseHTTPRequestHandler):
@@ -161,9 +158,7 @@ def v2():
                 self.rfile.read(int(self.headers["Content-Length"])).decode().split("\n"),
             )
             server.requests.append((url.path, dict(parse_qsl(url.query)), self.headers["Authorization"]))
-            status, headers, message = (
-                server.answer(lines) if url.path == "/api/v2/write" else (404, {}, "no")
-            )
+            status, headers, message = server.answer(lines) if url.path == "/api/v2/write" else (404, {}, "no")
             server.lines += lines if status == 204 else []
             self.send_response(status)
             for header in headers.items():

@@ -28,9 +28,7 @@ def ct5508_mib():
         elif kind == "4":
             values[oid(name)] = wire.octets(text)
         else:
-            values[oid(name)] = (
-                wire.object_id(oid(text)) if kind == "6" else wire.integer(int(text), int(kind))
-            )
+            values[oid(name)] = wire.object_id(oid(text)) if kind == "6" else wire.integer(int(text), int(kind))
     return Mib(values)
 
 
@@ -50,9 +48,7 @@ def small_view(count=6, first=0, heard=None):
         ApView(f"ap-{n}", mac(n), f"58:97:bd:00:00:{n:02x}", (radio(n, 0, "2.4", 6), radio(n, 1, "5", 36)))
         for n in numbers
     ]
-    return ControllerView(
-        tuple(aps), tuple(ClientView(f"02:00:00:00:00:{n:02x}", mac(n), 1, -60, 30) for n in numbers)
-    )
+    return ControllerView(tuple(aps), tuple(ClientView(f"02:00:00:00:00:{n:02x}", mac(n), 1, -60, 30) for n in numbers))
 
 
 class Agent(SnmpAgent):

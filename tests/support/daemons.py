@@ -44,9 +44,7 @@ class Setup:
         starts = self.log.count("started, with")
         command = [*prefix, *RFDRIFT, "run", "-c", self.config, *arguments]
         with running(command, self.log_file, cwd=ROOT, **options) as process:
-            wait_for(
-                lambda: self.log.count("started, with") > starts or process.poll() is not None, "the daemon"
-            )
+            wait_for(lambda: self.log.count("started, with") > starts or process.poll() is not None, "the daemon")
             assert process.poll() is None, self.log
             try:
                 yield process

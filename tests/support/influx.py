@@ -16,6 +16,7 @@ dir = "{folder}/meta"
 dir = "{folder}/data"
 wal-dir = "{folder}/wal"
 query-log-enabled = false
+cache-snapshot-write-cold-duration = "{flush_s}s"
 [monitor]
 store-enabled = false
 [http]
@@ -28,10 +29,10 @@ auth-enabled = {auth}
 class Influxd:
     """Runs while its `with` block lasts. `down` and `up` keep its port and its data."""
 
-    def __init__(self, folder, auth=False):
+    def __init__(self, folder, auth=False, flush_s=600):
         self.folder, self.port = folder, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self._auth = auth
+        self._options = {"auth": str(auth).lower(), "flush_s": flush_s}
         self._running = contextlib.ExitStack()
 
     def __enter__(self):
@@ -44,10 +45,7 @@ class Influxd:
     def up(self):
         influxd, config = program("influxd", "influxdb"), self.folder / "influxd.conf"
         self.folder.mkdir(exist_ok=True)
-        auth = str(self._auth).lower()
-        config.write_text(
-            _CONFIG.format(folder=self.folder, port=self.port, admin_port=free_port(), auth=auth)
-        )
+        config.write_text(_CONFIG.format(folder=self.folder, port=self.port, admin_port=free_port(), **self._options))
         self._running.enter_context(running([influxd, "-config", config], self.folder / "influxd.log"))
         wait_for(self._answers, "influxd")
 

@@ -20,9 +20,7 @@ def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, cl
         model="AIR-CT5508-K9",
         refresh_s=180.0,
         aps=tuple(Ap(m, name, "AIR-CAP3702I-E-K9") for m, name in zip(macs, names, strict=True)),
-        radios=tuple(
-            Radio(m, 1, "5", 36 + 4 * n, 11, 17, 4.0, -92, 7, 1, 40, True) for n, m in enumerate(macs)
-        ),
+        radios=tuple(Radio(m, 1, "5", 36 + 4 * n, 11, 17, 4.0, -92, 7, 1, 40, True) for n, m in enumerate(macs)),
         links=tuple(
             Neighbor(rx, 1, tx, 1, -50 - r - 2 * t, 36 + 4 * t)
             for r, rx in enumerate(macs)
@@ -73,9 +71,7 @@ def snapshots(draw, names=None):
         Snapshot(
             controller=draw(st.sampled_from(["one", "two"])),
             time_s=0.0,
-            aps=tuple(
-                draw(st.lists(st.builds(Ap, _MACS, names, st.none() | names, st.none() | names), max_size=5))
-            ),
+            aps=tuple(draw(st.lists(st.builds(Ap, _MACS, names, st.none() | names, st.none() | names), max_size=5))),
             radios=tuple(draw(st.lists(radio, max_size=8))),
             links=tuple(draw(st.lists(link, max_size=25))),
             clients=tuple(draw(st.lists(client, max_size=6))),

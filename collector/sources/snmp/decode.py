@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from analyzers.channels import band_of_channel
 from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot, is_rssi
@@ -44,9 +45,7 @@ def snapshot_of_tables(tables: Tables, controller: str, time_s: float) -> Snapsh
     columns = tables.columns
     links = tuple(_links(tables))
     warnings = []
-    neighbor_columns = [
-        columns[c].keys() for c in (oids.NEIGHBOR_RSSI, oids.NEIGHBOR_SLOT, oids.NEIGHBOR_CHANNEL)
-    ]
+    neighbor_columns = [columns[c].keys() for c in (oids.NEIGHBOR_RSSI, oids.NEIGHBOR_SLOT, oids.NEIGHBOR_CHANNEL)]
     first, second, third = neighbor_columns
     if not first == second == third:
         incomplete = len(first | second | third) - len(first & second & third)
@@ -168,19 +167,14 @@ def _band(radio_type: Value, current_band: Value, channel: int | None) -> str | 
 
 def _links(tables: Tables) -> Iterator[Neighbor]:
     slots, channels = tables.columns[oids.NEIGHBOR_SLOT], tables.columns[oids.NEIGHBOR_CHANNEL]
-    macs: dict[bytes, str] = {}  # One string per AP rather than two per row.
+    # Each half of an index comes dozens of times, and is parsed once.
+    listener_of, sender_of = cache(_radio), cache(_mac)
     for index, rssi_dbm in tables.columns[oids.NEIGHBOR_RSSI].items():
-        octets = _index_bytes(index, 13)
-        if octets and octets[6] in _SLOTS and is_rssi(rssi_dbm):
-            rx, tx = octets[:6], octets[7:]
-            yield Neighbor(
-                macs.get(rx) or macs.setdefault(rx, rx.hex(":")),
-                octets[6],
-                macs.get(tx) or macs.setdefault(tx, tx.hex(":")),
-                _among(slots.get(index), _SLOTS),
-                rssi_dbm,
-                _among(channels.get(index), _CHANNELS),
-            )
+        tail = index.split(".", 7)[-1]
+        listener, sender = listener_of(index[: -len(tail) - 1]), sender_of(tail)
+        if listener and sender and is_rssi(rssi_dbm):
+            slot, channel = _among(slots.get(index), _SLOTS), _among(channels.get(index), _CHANNELS)
+            yield Neighbor(listener[0], listener[1], sender, slot, rssi_dbm, channel)
 
 
 def _clients(tables: Tables) -> Iterator[Client]:

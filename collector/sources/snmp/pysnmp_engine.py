@@ -53,9 +53,7 @@ class PysnmpTransport:
             raise Refused
         if failure or status:
             raise BadAnswer(f"the agent answered {failure or status.prettyPrint()}")
-        return [
-            (str(oid), _plain(value)) for oid, value in rows if not isinstance(value, rfc1905.EndOfMibView)
-        ]
+        return [(str(oid), _plain(value)) for oid, value in rows if not isinstance(value, rfc1905.EndOfMibView)]
 
     def close(self) -> None:
         async def wind_down() -> None:

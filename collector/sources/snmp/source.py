@@ -154,9 +154,7 @@ class SnmpSource:
         return str(fault) or "the agent stopped answering; if it is slow, raise snmp.timeout"
 
     def _first_contact_cure(self, fault: Exception) -> str:
-        v3_cure = (
-            "user, auth_protocol, auth_password, priv_protocol and priv_password against `show snmpv3user`"
-        )
+        v3_cure = "user, auth_protocol, auth_password, priv_protocol and priv_password against `show snmpv3user`"
         if isinstance(fault, Refused):
             return f"SNMP at {self._address} refused the v3 credentials. Check {v3_cure}"
         if isinstance(fault, BadAnswer):

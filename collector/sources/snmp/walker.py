@@ -23,9 +23,7 @@ class TooManyRows(Exception):
 class Walker:
     """Lives as long as its controller is polled, and so keeps what it learnt about the agent."""
 
-    def __init__(
-        self, connect: Callable[[], Transport], settings: SnmpSettings, stop: threading.Event
-    ) -> None:
+    def __init__(self, connect: Callable[[], Transport], settings: SnmpSettings, stop: threading.Event) -> None:
         self._connect = connect
         self._stop = stop
         self._transport: Transport | None = None

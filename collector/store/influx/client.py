@@ -99,9 +99,7 @@ class Influx:
                 raise InfluxError(f"InfluxDB at {self._settings.url} refused a query: {said}")
             for series in result.get("series", ()):
                 if series.get("partial"):
-                    raise InfluxError(
-                        f"InfluxDB at {self._settings.url} cut an answer; raise its max-row-limit"
-                    )
+                    raise InfluxError(f"InfluxDB at {self._settings.url} cut an answer; raise its max-row-limit")
                 tags, columns = series.get("tags", {}), series["columns"]
                 rows += [dict(zip(columns, row, strict=True), **tags) for row in series.get("values", ())]
         return rows

@@ -101,9 +101,7 @@ def _snapshot(record: PollRecord, rows: dict[str, list[Row]]) -> Snapshot:
         cost=record.cost,
         partial=record.partial or lost_rows,
         cut_lists=frozenset({link[:2] for link in links} if lost_rows else cut_lists),
-        aps=tuple(
-            Ap(row["mac"], row["name"], row.get("model"), row.get("location")) for row in rows["rf_ap"]
-        ),
+        aps=tuple(Ap(row["mac"], row["name"], row.get("model"), row.get("location")) for row in rows["rf_ap"]),
         radios=tuple(_radio(mac(row["ap"]), row) for row in rows["rf_radio"]),
         links=tuple(links),
         clients=tuple(

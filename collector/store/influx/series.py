@@ -64,12 +64,9 @@ def _radio_lines(snapshot: Snapshot) -> Iterator[str]:
     names, served = snapshot.names(), by_radio(snapshot.clients)
     for radio in snapshot.radios:
         fields = {
-            name: real(getattr(radio, name))
-            for name in ("tx_power_dbm", "max_power_dbm", "gain_dbi", "noise_dbm")
+            name: real(getattr(radio, name)) for name in ("tx_power_dbm", "max_power_dbm", "gain_dbi", "noise_dbm")
         }
-        fields |= {
-            name: getattr(radio, name) for name in ("channel", "utilization", "clients", "width_mhz", "up")
-        }
+        fields |= {name: getattr(radio, name) for name in ("channel", "utilization", "clients", "width_mhz", "up")}
         clients = served.get(radio[:2], [])
         fields["clients_measured"] = len(clients)
         rssi_dbm = sorted(client.rssi_dbm for client in clients)

@@ -1,0 +1,171 @@
+"""A full CT5508 with a week of history: analysis time, disk beside InfluxDB, and the daemon's peak memory.
+
+    python -m benchmarks.history [--days 7] [--controllers 1] [--influx-polls 480] [--folder DIR]
+
+Simulated polls, 180 s apart, go through the daemon's own intake and analysis. Then the real daemon starts on
+that store with a site file and InfluxDB, polls, ships, analyzes and serves pages. `--folder` keeps the store,
+and a later run on it only repeats that last step. It needs Debian's influxdb.
+"""
+
+import argparse
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+from types import SimpleNamespace
+
+from analyzers.site import Site
+from benchmarks.probes import fetch, full_controller, job_metric, status
+from collector.clients import with_client_medians, with_identity
+from collector.config.influxdb import InfluxSettings
+from collector.config.settings import load_settings
+from collector.files.sites import site_yaml
+from collector.health import Health
+from collector.simulator.building import Building
+from collector.simulator.plans import full_size
+from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot
+from collector.store.influx import series
+from collector.store.influx.client import Influx
+from collector.store.poll_layout import PollRecord
+from collector.store.store import Store
+from collector.workers.analyze import Analyst
+from collector.workers.cursors import SHIPPED_FINDINGS, SHIPPED_POLLS
+from collector.workers.intake import Intake
+from collector.workers.prune import prune
+from collector.workers.ship import LINES_PER_WRITE
+from collector.workers.survey import Survey
+from tests.support.daemons import Setup, polled
+from tests.support.influx import Influxd
+from tests.support.machine import wait_for
+
+INTERVAL_S, POLLS_PER_DAY, POLLS_PER_CYCLE, CYCLES = 180, 480, 2, 5
+JOB = SimpleNamespace(advance=lambda: True)
+
+
+def snapshot_of(view, name, time_s):
+    """What a poll of this view gives, without the second that SNMP would take."""
+    radios = [(ap.mac, radio) for ap in view.aps for radio in ap.radios]
+    snapshot = Snapshot(
+        controller=name,
+        time_s=time_s,
+        refresh_s=INTERVAL_S,
+        aps=tuple(Ap(ap.mac, ap.name, ap.model, ap.location) for ap in view.aps),
+        radios=tuple(
+            Radio(
+                mac,
+                r.slot,
+                r.band,
+                r.channel,
+                *r.power_levels_dbm[:1] * 2,
+                r.gain_dbi,
+                r.noise_dbm,
+                r.utilization,
+            )
+            for mac, r in radios
+        ),
+        links=tuple(
+            Neighbor(mac, r.slot, tx, slot, rssi_dbm, channel, r.band, r.channel)
+            for mac, r in radios
+            for tx, slot, channel, rssi_dbm in r.neighbors
+        ),
+        clients=tuple(map(Client._make, view.clients)),
+    )
+    return with_client_medians(with_identity(snapshot, "hash", b"benchmark"))
+
+
+def fill(settings, days):
+    """Prints the CPU time of a routine cycle, at several depths of history."""
+    names, polls = [controller.name for controller in settings.controllers], round(days * POLLS_PER_DAY)
+    start_s = time.time() - polls * INTERVAL_S
+    buildings = [Building(full_size(n), start_s=start_s, seed=n) for n in range(len(names))]
+    marks = {polls, *(round(day * POLLS_PER_DAY) for day in (2.5, 4.5) if day < days)}
+    with Store(settings.state_dir, create=True) as store:
+        intake = Intake(store, Health(), names, alerting=True)
+        analyst, cycles_s = Analyst(store, intake, settings, Survey(settings), shared=True), []
+        for poll in range(1, polls + 1):
+            for n, (name, building) in enumerate(zip(names, buildings, strict=True)):
+                time_s = round(start_s + poll * INTERVAL_S + n, 3)
+                snapshot = snapshot_of(building.view(time_s), name, time_s)
+                intake.add(PollRecord.of(snapshot, INTERVAL_S), snapshot)
+            if any(mark - poll in range(0, POLLS_PER_CYCLE * CYCLES + 1, POLLS_PER_CYCLE) for mark in marks):
+                began = time.process_time()
+                analyst(JOB)
+                prune(store, settings, Health())
+                cycles_s.append(time.process_time() - began)
+            if poll in marks:
+                print(
+                    f"Analysis cycle after {poll / POLLS_PER_DAY:.1f} days: {median(cycles_s[-CYCLES:]):.2f} s of CPU"
+                )
+
+
+def disk(settings, influxd, influx_polls):
+    with Store(settings.state_dir) as store:
+        records = [record for name in store.polls.controllers() for record in store.polls.records(name, -1)]
+        links, samples = sum(r.links for r in records), sum(r.links + r.clients for r in records)
+        store.db.query("PRAGMA wal_checkpoint(TRUNCATE)")
+        size = store.db.path.stat().st_size
+        print(
+            f"Disk: {size / 1e6:.0f} MB; bytes per reading {size / samples:.2f}, or per link reading {size / links:.2f}"
+        )
+        if not influx_polls:
+            return
+        influx, samples = Influx(InfluxSettings(url=influxd.url, database="size", timeout=300)), 0
+        survey = Survey(settings)
+        for poll in store.polls.read(store.polls.newest(records[0].controller, influx_polls)):
+            snapshot = poll.snapshot()
+            lines = list(series.snapshot_lines(snapshot, survey, {c.mac for c in snapshot.clients}))
+            for first in range(0, len(lines), LINES_PER_WRITE):
+                influx.write(lines[first : first + LINES_PER_WRITE])
+            samples += poll.record.links + poll.record.clients
+    folder = influxd.folder
+    wait_for(lambda: not sum(file.stat().st_size for file in folder.glob("wal/size/**/*.wal")), "compaction", 600)
+    influxd.down()
+    size = sum(file.stat().st_size for file in folder.glob("data/size/**/*.tsm"))
+    print(f"InfluxDB 1.6, the last {influx_polls} polls with all their fields: {size / samples:.2f} bytes per reading")
+    influxd.up()
+
+
+def memory(setup, influxd, controllers):
+    with Store(setup.state) as store:  # A week's backlog would only take longer to ship, a poll at a time.
+        store.db.put(SHIPPED_POLLS, store.polls.last_id())
+        store.db.put(SHIPPED_FINDINGS, max(store.findings.after(0, -1), default=0))
+    with ExitStack() as stack:
+        ports = [stack.enter_context(full_controller(n)) for n in range(controllers)]
+        period = f"{10 * controllers}s"
+        setup.change(
+            controllers=[polled(port, f"wlc{n}", period) for n, port in enumerate(ports)],
+            analysis={"interval": period},
+            influxdb={"url": influxd.url, "database": "rfdrift", "timeout": "2m"},
+        )
+        daemon = stack.enter_context(setup.daemon())
+        for cycle in range(2, 8):
+            while job_metric(setup, "rfdrift_job_runs_total", "analyze") < cycle:
+                time.sleep(1)
+            for page in ("/", "/models", f"/aps/{full_size().floors[0].aps[0].name}"):
+                fetch(f"http://{setup.settings['listen']}{page}")
+        assert "ERROR" not in setup.log, setup.log
+        print(f"Peak memory of the daemon: {status(daemon.pid, 'VmHWM') * 1024 / 1e6:.0f} MB")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=float, default=7)
+    parser.add_argument("--controllers", type=int, default=1)
+    parser.add_argument("--influx-polls", type=int, default=POLLS_PER_DAY)
+    parser.add_argument("--folder", type=Path)
+    arguments = parser.parse_args()
+    count = arguments.controllers
+    with tempfile.TemporaryDirectory() as scratch, Influxd(Path(scratch, "influxd"), flush_s=5) as influxd:
+        folder = arguments.folder or Path(scratch)
+        setup = Setup(folder, controllers=[{"name": f"wlc{n}"} for n in range(count)], site="site.yaml")
+        if not setup.state.exists():
+            site = Site(tuple(floor for n in range(count) for floor in full_size(n).floors))
+            (folder / "site.yaml").write_text(site_yaml(site))
+            fill(load_settings(setup.config), arguments.days)
+            disk(load_settings(setup.config), influxd, arguments.influx_polls)
+        memory(setup, influxd, count)
+
+
+if __name__ == "__main__":
+    main()
