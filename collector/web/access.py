@@ -69,14 +69,10 @@ class Gate:
             response.headers["WWW-Authenticate"] = 'Basic realm="rfdrift: the password is web.token"'
         if g.get("signed_in"):
             secure = self._https and host_of(f"//{request.headers.get('Host', '')}") == self._own_host
-            response.set_cookie(
-                _COOKIE, self._ticket, _COOKIE_LASTS_S, httponly=True, samesite="Lax", secure=secure
-            )
+            response.set_cookie(_COOKIE, self._ticket, _COOKIE_LASTS_S, httponly=True, samesite="Lax", secure=secure)
         return response
 
 
 def _same(given: str, secret: str) -> bool:
     """In a time that tells neither the secret's content nor its length."""
-    return hmac.compare_digest(
-        *(hashlib.sha256(t.encode(errors="replace")).digest() for t in (given, secret))
-    )
+    return hmac.compare_digest(*(hashlib.sha256(t.encode(errors="replace")).digest() for t in (given, secret)))

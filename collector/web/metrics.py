@@ -99,9 +99,7 @@ class _Daemon(Collector):
         yield from _families(_OF_LATEST_POLL, ("controller",), _labelled(latest))
         yield from _families(_OF_GOOD_POLL, ("controller",), _labelled(good))
         firing = Counter((alert.kind, alert.severity) for alert in self._store.alerts.firing())
-        counts = {
-            (kind, level): firing[kind, level] for kind in get_args(Kind) for level in get_args(Severity)
-        }
+        counts = {(kind, level): firing[kind, level] for kind in get_args(Kind) for level in get_args(Severity)}
         yield from _families([("alerts_firing", "Alerts that fire now.", int)], ("kind", "severity"), counts)
         size = self._store.db.path.stat().st_size
         yield from _families([("store_bytes", "The size of the store's file.", int)], (), {(): size})

@@ -20,7 +20,6 @@ log = logging.getLogger(__name__)
 _STOP_WITHIN_S = 2.0
 _WAITRESS = {
     "ident": "rfdrift",
-    "threads": 6,
     "asyncore_use_poll": True,
     "channel_timeout": 30,
     "cleanup_interval": 10,
@@ -44,14 +43,13 @@ def serving(settings: Settings, store: Store, health: Health, layout: Layout | N
     """Gives the page's URL while it is served."""
     from waitress import create_server, wasyncore
 
-    from collector.web.app import create_app
+    from collector.web.app import THREADS, create_app
 
     check_exposure(settings)
-    app = create_app(settings, store, health, layout)
-    with _bound(settings) as listener:
+    with _bound(settings) as listener, create_app(settings, store, health, layout) as app:
         address = Address(settings.listen.host, listener.getsockname()[1])
         channels: dict[int, Any] = {}
-        server = create_server(app, map=channels, sockets=[listener], **_WAITRESS)
+        server = create_server(app, map=channels, sockets=[listener], threads=THREADS, **_WAITRESS)
         thread = threading.Thread(target=server.run, name="web", daemon=True)
         thread.start()
         try:

@@ -1,0 +1,100 @@
+"""The charts of an AP's page and of a link's, and the maps of the present."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analyzers.arrays import Bools
+from analyzers.drift.alert import Alert
+from collector.web import charts
+from collector.web.charts import Chart, line, medians
+from collector.web.history import Series
+from collector.web.maps.drawing import Drawing, draw
+from collector.web.maps.sheets import Sheet
+from collector.web.network import ApEntry
+from collector.web.outlook import Outlook
+
+_NAMED_LINES = 5
+_MOST_MARKS = 6
+
+
+def ap_charts(outlook: Outlook, ap: ApEntry, band: str, since_s: float, alerts: list[Alert]) -> list[Chart]:
+    network = outlook.network
+    series = outlook.series(network.touching(ap), [since_s, outlook.now_s], ap)
+    marks = _onsets(alerts, since_s)
+    sent = [row for row, link in enumerate(series.links) if link.tx == ap.id]
+    heard = [row for row, link in enumerate(series.links) if link.rx == ap.id]
+    found = []
+    for title, rows in (("How its nearest neighbors hear it", sent), ("How it hears them", heard)):
+        named = charts.strongest(series, [n for n in rows if series.links[n].band == band], _NAMED_LINES)
+        found.append(charts.rssi_chart(title, network, series, named, marks=marks))
+    time_s, k = charts.k_over_time(series)
+    # Its own lists are whole here, and only whole lists show which readings are stale repeats.
+    rows = heard or sent
+    lines = [
+        line(f"{each or '?'} GHz", medians(k[[n for n in rows if series.links[n].band == each]]), pen=pen)
+        for pen, each in enumerate(sorted({series.links[row].band for row in rows}))
+    ]
+    found.append(charts.k_chart("K of its median link", time_s, lines, marks=marks))
+    return found + ([charts.clients_chart(series, marks=marks)] if series.clients_dbm else [])
+
+
+def between(outlook: Outlook, one: ApEntry, other: ApEntry) -> Bools:
+    return outlook.network.touching(one) & outlook.network.touching(other) & (one is not other)
+
+
+def link_series(outlook: Outlook, one: ApEntry, other: ApEntry, cuts_s: list[float]) -> tuple[Series, list[int]]:
+    """The whole lists of two APs, which K needs to tell stale repeats, and the rows that join the two."""
+    network = outlook.network
+    series = outlook.series(np.isin(network.rx, [network.index[one.id], network.index[other.id]]), cuts_s)
+    rows = [row for row, link in enumerate(series.links) if {link.tx, link.rx} == {one.id, other.id}]
+    return series, sorted(rows, key=lambda row: (series.links[row].band, series.links[row].tx != one.id))
+
+
+def link_charts(outlook: Outlook, one: ApEntry, other: ApEntry, since_s: float, alerts: list[Alert]) -> list[Chart]:
+    network, marks = outlook.network, _onsets(alerts, since_s)
+    series, rows = link_series(outlook, one, other, [since_s, outlook.now_s])
+    time_s, k = charts.k_over_time(series)
+    return [
+        charts.rssi_chart("RSSI", network, series, rows, marks=marks),
+        charts.k_chart("K", time_s, charts.link_lines(network, series, rows, k), marks=marks),
+    ]
+
+
+def present_map(outlook: Outlook, sheet: Sheet, firing: Sequence[Alert], band: str = "") -> Drawing:
+    network = outlook.network
+    blamed = [(alert.kind, ap.id) for alert in firing for ap in outlook.blamed(alert).values()]
+    return draw(
+        sheet,
+        network,
+        network.figures["change_db"],
+        ringed={ap_id for _, ap_id in blamed},
+        silent={ap_id for kind, ap_id in blamed if kind == "ap_silent"},
+        suspects=[a.details["wall"] for a in firing if "wall" in a.details and sheet.key == f"floor:{a.floor}"],
+        among=network.band == band if band else None,
+    )
+
+
+def place_map(outlook: Outlook, aps: Sequence[ApEntry], links: Bools) -> Drawing | None:
+    """Where these APs are, with these links drawn in."""
+    network = outlook.network
+    sheet = next((sheet for ap in aps for sheet in outlook.sheets() if ap.id in sheet.ids), None)
+    ringed = {ap.id for ap in aps}
+    return sheet and draw(sheet, network, network.figures["change_db"], ringed=ringed, always=links)
+
+
+def alerts_on(outlook: Outlook, sheet: Sheet, alerts: Sequence[Alert]) -> list[Alert]:
+    ids = set(sheet.ids)
+    return [
+        alert
+        for alert in alerts
+        if sheet.key == f"floor:{alert.floor}" or any(ap.id in ids for ap in outlook.blamed(alert).values())
+    ]
+
+
+def alerts_naming(outlook: Outlook, aps: Sequence[ApEntry]) -> list[Alert]:
+    return [a for a in outlook.alerts(0) if any(ap is each for ap in outlook.blamed(a).values() for each in aps)]
+
+
+def _onsets(alerts: list[Alert], since_s: float) -> list[tuple[float, str]]:
+    return sorted([(alert.started_s, "Onset") for alert in alerts if alert.started_s > since_s][:_MOST_MARKS])

@@ -1,0 +1,1 @@
+"""Floor maps and neighbor graphs, laid out here so that they need no script."""

@@ -1,0 +1,222 @@
+"""The APs and links as they are now: the newest polls, joined with the newest findings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.readings import Link
+from analyzers.site import Layout
+from collector.snapshot import Radio
+from collector.store.findings import LinkFigures
+from collector.store.poll_layout import PollData
+
+#: `foreign` is heard but on none of our controllers; `gone` was on one; `unseen` is only in the site file.
+Presence = Literal["listed", "foreign", "gone", "unseen"]
+_LEVELS = ("baseline_dbm", "level_dbm", "change_db", "learning", "last_s")
+_FADING = ("k", "k_low", "k_high", "m", "samples")
+_LINKS_FOR_AP_CHANGE = 3  # With fewer, the change may as well be a neighbor's.
+
+
+@dataclass
+class ApEntry:
+    id: str
+    name: str
+    presence: Presence
+    model: str | None = None
+    location: str | None = None
+    controller: str | None = None
+    floor: str | None = None
+    place: int | None = None  #: Its number in the layout.
+    radios: list[Radio] = field(default_factory=list)
+
+    @property
+    def clients(self) -> int | None:
+        counts = [radio.clients for radio in self.radios if radio.clients is not None]
+        return sum(counts) if counts else None
+
+
+class Network:
+    """`tx`, `rx`, `band` and each of `figures` run parallel to `links`. NaN is unknown."""
+
+    def __init__(
+        self,
+        polls: Sequence[PollData],
+        levels: LinkFigures | None,
+        fading: LinkFigures | None,
+        layout: Layout | None,
+        fresh_s: float,
+    ) -> None:
+        """A link that went unheard for `fresh_s` has no present level, and so no change."""
+        rows: dict[Link, int] = {}
+        heard = []
+        for readings in (poll.readings() for poll in polls):
+            numbers = [rows.setdefault(readings.links[n], len(rows)) for n in readings.link.tolist()]
+            heard.append((numbers, readings.rssi_dbm))
+        for link in levels.links if levels else ():
+            rows.setdefault(link, len(rows))
+        self.links = list(rows)
+        self.figures = {name: np.full(len(rows), np.nan) for name in ("rssi_dbm", *_LEVELS, *_FADING)}
+        for numbers, rssi_dbm in heard:
+            self.figures["rssi_dbm"][numbers] = rssi_dbm
+        for found, names in ((levels, _LEVELS), (fading, _FADING)):
+            if found is not None:
+                at = np.array([rows.get(link, -1) for link in found.links], int)
+                for name in names:
+                    self.figures[name][at[at >= 0]] = found.columns[name][at >= 0]
+        last_s = self.figures["last_s"]
+        faded = last_s < np.nanmax(last_s, initial=0) - fresh_s
+        self.figures["level_dbm"][faded] = self.figures["change_db"][faded] = np.nan
+        self.learning: Bools = self.figures.pop("learning") != 0
+        self.figures["change_db"][self.learning] = np.nan
+        self.live: Bools = np.isfinite(self.figures["rssi_dbm"]) | np.isfinite(self.figures["level_dbm"])
+
+        self.aps = sorted(_aps(polls, levels, self.links, layout), key=lambda ap: natural(ap.name))
+        self.index = {ap.id: number for number, ap in enumerate(self.aps)}
+        self.tx: Ints = np.array([self.index[link.tx] for link in self.links], int)
+        self.rx: Ints = np.array([self.index[link.rx] for link in self.links], int)
+        self.band = np.array([link.band for link in self.links], str)
+        self._by_name = {ap.name.casefold(): ap for ap in sorted(self.aps, key=lambda ap: bool(ap.radios))}
+
+    def find(self, id_or_name: str) -> ApEntry | None:
+        number = self.index.get(id_or_name, self.index.get(id_or_name.lower()))
+        return self._by_name.get(id_or_name.casefold()) if number is None else self.aps[number]
+
+    def name(self, ap_id: str) -> str:
+        return self.aps[self.index[ap_id]].name if ap_id in self.index else ap_id
+
+    def search(self, query: str) -> list[ApEntry]:
+        """The APs that have every word somewhere. A MAC may be written in any of the usual ways."""
+
+        def matches(ap: ApEntry, word: str) -> bool:
+            text = " ".join(filter(None, (ap.name, ap.model, ap.location, ap.floor, ap.controller)))
+            digits = word.translate(dict.fromkeys(b":.-"))
+            return word in text.casefold() or (len(digits) >= 4 and digits in ap.id.replace(":", ""))
+
+        words = query.casefold().split()[:10]
+        return [ap for ap in self.aps if all(matches(ap, word) for word in words)]
+
+    def touching(self, ap: ApEntry) -> Bools:
+        return (self.tx == self.index[ap.id]) | (self.rx == self.index[ap.id])
+
+    def ranked(self, by: str, among: Bools | None = None) -> Ints:
+        """The links that have this figure: the largest `change`, lowest `k` or highest `rssi` first."""
+        figures = self.figures
+        key = {
+            "change": -abs(figures["change_db"]),
+            # By the top of its interval, so that one outlier among few readings does not head the list.
+            "k": np.where(self.live, figures["k_high"], np.nan),
+            "rssi": -np.nan_to_num(self.strength_dbm, nan=-200),
+        }[by]
+        rows = np.flatnonzero(~np.isnan(key) & (True if among is None else among))
+        ties = np.nan_to_num(figures["m"][rows]) if by == "k" else rows  # K stops at 0, where m goes on.
+        return rows[np.lexsort((ties, key[rows]))]
+
+    def link_json(self, row: int) -> dict[str, Any]:
+        link = self.links[row]
+        known = {name: rounded(column[row]) for name, column in self.figures.items()}
+        return {
+            "tx": self.name(link.tx),
+            "rx": self.name(link.rx),
+            "tx_id": link.tx,
+            "rx_id": link.rx,
+            "band": link.band or None,
+            "tx_slot": link.tx_slot if link.tx_slot >= 0 else None,
+            "rx_slot": link.rx_slot if link.rx_slot >= 0 else None,
+            **{name: known[name] for name in ("rssi_dbm", "baseline_dbm", "level_dbm", "change_db", "k", "m")},
+            "k_ci": None if known["k"] is None else [known["k_low"], known["k_high"]],
+            "samples": int(known["samples"] or 0),
+            "learning": bool(self.learning[row]),
+        }
+
+    def ap_json(self, ap: ApEntry) -> dict[str, Any]:
+        number = self.index[ap.id]
+        fields = ("id", "name", "presence", "model", "location", "controller", "floor", "clients")
+        return {name: getattr(ap, name) for name in fields} | {
+            "neighbors": int(self._neighbors[number]),
+            "change_db": rounded(self._ap_change_db[number]),
+        }
+
+    def ap_change_db(self, change_db: Floats) -> Floats:
+        """Each AP's median change, in sending or in hearing, whichever is larger."""
+        sent, heard = (_medians(ends, change_db, len(self.aps)) for ends in (self.tx, self.rx))
+        return np.where(np.isnan(heard) | (abs(sent) > abs(heard)), sent, heard)
+
+    @cached_property
+    def strength_dbm(self) -> Floats:
+        """Each link's usual level, or failing that its latest."""
+        baseline_dbm = self.figures["baseline_dbm"]
+        return np.where(np.isnan(baseline_dbm), self.figures["rssi_dbm"], baseline_dbm)
+
+    @cached_property
+    def pair(self) -> Ints:
+        """A number for each link's two APs, whichever of them sends."""
+        return np.minimum(self.tx, self.rx) * len(self.aps) + np.maximum(self.tx, self.rx)
+
+    @cached_property
+    def _neighbors(self) -> Ints:
+        ends = np.divmod(np.unique(self.pair[self.live]), max(len(self.aps), 1))
+        return np.bincount(np.concatenate(ends), minlength=len(self.aps))
+
+    @cached_property
+    def _ap_change_db(self) -> Floats:
+        return self.ap_change_db(self.figures["change_db"])
+
+
+def rounded(value: float, digits: int = 2) -> float | None:
+    return round(float(value), digits) if np.isfinite(value) else None
+
+
+def natural(name: str) -> list[str]:
+    """A sort key that puts ap-9 before ap-10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
+
+
+def _aps(
+    polls: Sequence[PollData], levels: LinkFigures | None, links: list[Link], layout: Layout | None
+) -> list[ApEntry]:
+    aps: dict[str, ApEntry] = {}
+    for snapshot in (poll.snapshot() for poll in polls):
+        for ap in snapshot.foreign_aps:
+            aps.setdefault(ap.mac, ApEntry(ap.mac, ap.name, "foreign", ap.model))
+        own = {
+            ap.mac: ApEntry(ap.mac, ap.name, "listed", ap.model, ap.location, snapshot.controller)
+            for ap in snapshot.aps
+        }
+        for radio in snapshot.radios:
+            if radio.ap_mac in own:
+                own[radio.ap_mac].radios.append(radio)
+        aps |= own
+    names, controllers = (levels.names, levels.controllers) if levels else ({}, {})
+    listeners = {link.rx for link in links}
+    for ap_id in sorted(listeners | {link.tx for link in links}):
+        entry = aps.setdefault(ap_id, ApEntry(ap_id, names.get(ap_id, ap_id), "foreign"))
+        if entry.presence == "foreign" and ap_id in listeners:
+            entry.presence, entry.controller = "gone", controllers.get(ap_id)
+    if layout is not None:
+        free = dict(enumerate(layout.aps))
+        # A new AP that took an old one's name also takes its place.
+        for entry in sorted(aps.values(), key=lambda ap: ap.presence != "listed"):
+            if (place := layout.find(entry.id, entry.name)) is not None and free.pop(place, None):
+                entry.place = place
+        for place, placed in free.items():
+            aps.setdefault(placed.name, ApEntry(placed.name, placed.name, "unseen", place=place))
+        for entry in aps.values():
+            entry.floor = None if entry.place is None else layout.site.floors[layout.floor[entry.place]].name
+    return list(aps.values())
+
+
+def _medians(group: Ints, values: Floats, groups: int) -> Floats:
+    known = np.isfinite(values)
+    group, values = group[known], values[known]
+    ordered = values[np.lexsort((values, group))]
+    count = np.bincount(group, minlength=groups)
+    enough = count >= _LINKS_FOR_AP_CHANGE
+    first, size = (np.cumsum(count) - count)[enough], count[enough]
+    medians = np.full(groups, np.nan)
+    medians[enough] = (ordered[first + (size - 1) // 2] + ordered[first + size // 2]) / 2
+    return medians

@@ -1,0 +1,198 @@
+"""The pages. Each gathers what its template shows."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from flask import redirect, request
+from werkzeug.exceptions import NotFound
+
+from analyzers.channels import BANDS
+from collector.times import parse_duration
+from collector.web import asking, details, fit_charts
+from collector.web.evidence import Evidence
+from collector.web.maps.drawing import CHANGED_DB
+from collector.web.outlook import Outlook, group_of
+from collector.web.rendering import Urls, render
+from collector.web.status import VERSION, Status
+
+_RANGES = ("15m", "1h", "6h", "24h", "7d", "14d")
+_APS_PER_PAGE, _ALERTS_PER_PAGE, _LINKS_SHOWN = 500, 100, 50
+
+
+def page_urls() -> Urls:
+    return Urls(request.path)
+
+
+def overview(outlook: Outlook) -> str:
+    status, network, sheets = Status(outlook), outlook.network, outlook.sheets()
+    firing_on = {sheet: details.alerts_on(outlook, sheet, status.firing) for sheet in sheets}
+    # A wall display is left on this page, so it turns by itself to the gravest alert's floor.
+    troubled = (sheet for alert in status.firing for sheet in sheets if alert in firing_on[sheet])
+    asked = (sheet for sheet in sheets if sheet.key == request.args.get("map"))
+    sheet = next(asked, None) or next(troubled, None) or next(iter(sheets), None)
+    band = asking.choice("band", BANDS, "")
+    changed = network.ranked("change", abs(network.figures["change_db"]) >= CHANGED_DB)
+    return _page(
+        "overview.html",
+        outlook,
+        status,
+        firing_on=firing_on,
+        band=band,
+        bands=[each for each in BANDS if each in network.band],
+        drawing=sheet and details.present_map(outlook, sheet, status.firing, band),
+        changed=[network.link_json(row) for row in changed[:6]],
+        resolved=outlook.alerts(outlook.now_s - 86400)[len(status.firing) :][:3],
+    )
+
+
+def alerts(outlook: Outlook) -> str:
+    found = outlook.alerts(0)
+    start = asking.whole_number("start", 0, 10**6)
+    paging = {"start": start, "size": _ALERTS_PER_PAGE, "total": len(found)}
+    return _page("alerts.html", outlook, alerts=found[start : start + _ALERTS_PER_PAGE], paging=paging)
+
+
+def alert(outlook: Outlook, alert_id: str) -> str:
+    found = asking.named_alert(outlook, alert_id)
+    controller = found.details.get("controller")
+    polls = outlook.store.polls.records(controller, 12) if controller else []
+    (said,) = outlook.described([found])
+    return _page("alert.html", outlook, alert=found, said=said, evidence=Evidence(outlook, found), polls=polls)
+
+
+def aps(outlook: Outlook) -> Any:
+    network, query = outlook.network, request.args.get("q", "").strip()[:200]
+    found = network.search(query)
+    if query and outlook.store.alerts.get(query):
+        return redirect(page_urls().alert(query))
+    if query and len(found) == 1:
+        return redirect(page_urls().ap(found[0].id))
+    start, status = asking.whole_number("start", 0, 10**6), Status(outlook)
+    blamed = {ap.id: each for each in reversed(status.firing) for ap in outlook.blamed(each).values()}
+    found.sort(key=lambda ap: (ap.id not in blamed, ap.presence == "foreign"))
+    return _page(
+        "aps.html",
+        outlook,
+        status,
+        query=query,
+        aps=[network.ap_json(ap) for ap in found[start : start + _APS_PER_PAGE]],
+        blamed=blamed,
+        paging={"start": start, "size": _APS_PER_PAGE, "total": len(found)},
+    )
+
+
+def ap(outlook: Outlook) -> str:
+    network, found, status = outlook.network, asking.named_ap(outlook, "name"), Status(outlook)
+    touching = network.touching(found)
+    bands = sorted(set(network.band[touching].tolist()))
+    band = asking.choice("band", BANDS, "5" if "5" in bands else next(iter(bands), ""))
+    span, since_s = _range(outlook, status)
+    named_in = details.alerts_naming(outlook, [found])
+    return _page(
+        "ap.html",
+        outlook,
+        status,
+        ap=found,
+        figures=network.ap_json(found),
+        alerts=named_in[:5],
+        band=band,
+        bands=bands,
+        span=span,
+        charts=details.ap_charts(outlook, found, band, since_s, named_in),
+        drawing=details.place_map(outlook, [found], touching),
+        links=[network.link_json(row) for row in network.ranked("rssi", touching & (network.band == band))[:200]],
+    )
+
+
+def link(outlook: Outlook) -> str:
+    network, status = outlook.network, Status(outlook)
+    tx, rx = asking.named_ap(outlook, "tx"), asking.named_ap(outlook, "rx")
+    if not (joining := details.between(outlook, tx, rx)).any():
+        raise NotFound("These two APs do not hear each other.")
+    span, since_s = _range(outlook, status)
+    named_in = details.alerts_naming(outlook, [tx, rx])
+    geometry = None
+    if outlook.layout and tx.place is not None and rx.place is not None:
+        ends = [tx.place], [rx.place]
+        geometry = float(outlook.layout.distance_m(*ends)[0]), bool(outlook.layout.los(*ends)[0])
+    rows = sorted(np.flatnonzero(joining), key=lambda row: (network.band[row], network.links[row].tx != tx.id))
+    return _page(
+        "link.html",
+        outlook,
+        status,
+        tx=tx,
+        rx=rx,
+        geometry=geometry,
+        alerts=named_in[:5],
+        span=span,
+        charts=details.link_charts(outlook, tx, rx, since_s, named_in),
+        drawing=details.place_map(outlook, [tx, rx], joining),
+        links=[network.link_json(row) for row in rows],
+    )
+
+
+def links(outlook: Outlook) -> str:
+    network, by = outlook.network, asking.choice("sort", ("change", "k", "rssi"), "")
+    by = by or ("change" if len(network.ranked("change")) else "k" if len(network.ranked("k")) else "rssi")
+    rows = network.ranked(by, network.live)
+    return _page("links.html", outlook, by=by, links=[network.link_json(n) for n in rows[:_LINKS_SHOWN]])
+
+
+def models(outlook: Outlook) -> str:
+    return _page("models.html", outlook, fits=outlook.fits())
+
+
+def model(outlook: Outlook) -> str:
+    fits, status = outlook.fits(), Status(outlook)
+    group = (request.args.get("floor", ""), request.args.get("band", ""), request.args.get("class", ""))
+    fit = next((fit for fit in fits.document["fits"] if group_of(fit) == group), None) if fits else None
+    if fits is None or fit is None:
+        raise NotFound("The latest analysis has no fit for that floor, band and class.")
+    span, since_s = _range(outlook, status, "7d")
+    history = [(time_s, each) for time_s, each in outlook.fit_history(since_s) if group_of(each) == group]
+    return _page(
+        "model.html",
+        outlook,
+        status,
+        fit=fit,
+        fitted_s=fits.time_s,
+        span=span,
+        scatters=fit_charts.scatter_charts(fit),
+        charts=fit_charts.history_charts(history, fit["model"]),
+    )
+
+
+def collection(outlook: Outlook) -> str:
+    return _page("collection.html", outlook, now_at=time.monotonic())
+
+
+def _range(outlook: Outlook, status: Status, usual: str = "24h") -> tuple[str, float]:
+    """The time that the charts cover: its name, and its start."""
+    default = "15m" if status.refresh_s < 10 else usual
+    since_s = asking.moment("since", outlook.now_s, outlook.now_s - parse_duration(default))
+    return request.args.get("since") or default, since_s
+
+
+def _page(template: str, outlook: Outlook, status: Status | None = None, **context: Any) -> str:
+    urls, page = page_urls(), request.path.removeprefix("/")
+    return render(
+        template,
+        urls=urls,
+        here=lambda **changes: urls.to(page, **request.args.to_dict() | changes),
+        outlook=outlook,
+        now_s=outlook.now_s,
+        status=status or Status(outlook),
+        wall=bool(request.args.get("wall")),
+        ranges=_RANGES,
+        version=VERSION,
+        **context,
+    )
+
+
+PAGES: dict[str, Callable[..., Any]] = {
+    "/": overview,
+    "/alerts/<alert_id>": alert,
+    **{f"/{view.__name__}": view for view in (alerts, aps, ap, links, link, models, model, collection)},
+}
