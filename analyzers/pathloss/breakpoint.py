@@ -42,9 +42,7 @@ def fit_dual_slope(
     return found
 
 
-def _best_bend_m(
-    tried_m: Floats, distance_m: Floats, straight: Solution, around: Solution, heard: int
-) -> float:
+def _best_bend_m(tried_m: Floats, distance_m: Floats, straight: Solution, around: Solution, heard: int) -> float:
     """The bend that gains most over a straight line, with the likelihood taken as quadratic near `around`."""
     _, score, weight = around.terms
     columns, decades = straight.columns, np.log10(distance_m)

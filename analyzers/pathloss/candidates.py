@@ -37,9 +37,7 @@ class Design:
         rest = tuple(other for other in self.materials if other != name)
         return Design(self.model, np.delete(self.x, 1 + material, axis=1), None, rest, (*self.lossless, name))
 
-    def candidate(
-        self, coefficients: Floats, n_error: float, sigma_db: float, r2: float, aic: float
-    ) -> Candidate:
+    def candidate(self, coefficients: Floats, n_error: float, sigma_db: float, r2: float, aic: float) -> Candidate:
         *values, c = coefficients.tolist()
         slopes = len(values) - len(self.materials)
         return Candidate(
@@ -51,8 +49,7 @@ class Design:
             r2=r2,
             aic=aic,
             breakpoint_m=self.breakpoint_m,
-            wall_loss_db=dict(zip(self.materials, values[slopes:], strict=True))
-            | dict.fromkeys(self.lossless, 0.0),
+            wall_loss_db=dict(zip(self.materials, values[slopes:], strict=True)) | dict.fromkeys(self.lossless, 0.0),
         )
 
 
@@ -84,9 +81,7 @@ def dual_slope(distance_m: Floats, breakpoint_m: float) -> Design:
 def multi_wall(distance_m: Floats, walls: Ints, materials: tuple[str, ...], heard: Bools) -> Design | None:
     """N log10 d + the sum of walls crossed times their loss + C. Materials seldom crossed are pooled."""
     common = (walls[heard] > 0).sum(axis=0) >= _LINKS_PER_MATERIAL
-    columns = {
-        name: walls[:, number].astype(float) for number, name in enumerate(materials) if common[number]
-    }
+    columns = {name: walls[:, number].astype(float) for number, name in enumerate(materials) if common[number]}
     rest = walls[:, ~common].sum(axis=1) + columns.pop("other", 0.0)
     if np.count_nonzero(rest[heard]) >= _LINKS_PER_MATERIAL:
         columns["other"] = rest

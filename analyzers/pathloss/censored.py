@@ -96,9 +96,7 @@ class CensoredRegression:
             # Offsets that rest on few links are unsure. Taken as exact, they would flatten the slope.
             blur = np.minimum(self._per_row(1 / (self._per_radio(terms.weight) + precision)), _MOST_BLUR)
             terms = self._terms(columns, phi, offsets, blur)
-            gradient = np.concatenate(
-                [columns @ terms.score, self._per_radio(terms.score) - precision * offsets]
-            )
+            gradient = np.concatenate([columns @ terms.score, self._per_radio(terms.score) - precision * offsets])
             gradient[len(phi) - 1] += self._count * (1 / phi[-1] - phi[-1] * _LEAST_SIGMA_DB**2)
             step = self._newton_step(columns, phi, terms.weight, precision, gradient, 1e-3)
             before = self._objective(terms, phi, offsets, precision)
@@ -132,9 +130,8 @@ class CensoredRegression:
     def shared_shadowing(self, solution: Solution, reverse: Ints) -> float:
         """The correlation of a row's score with its reverse's: 1 if the second direction adds nothing."""
         score = solution.terms.score
-        return float(
-            np.clip(score @ np.where(reverse >= 0, score[reverse], 0) / max(score @ score, 1e-300), 0, 1)
-        )
+        shared = float(score @ np.where(reverse >= 0, score[reverse], 0))
+        return min(max(shared / max(float(score @ score), 1e-300), 0.0), 1.0)
 
     def error(self, solution: Solution, column: int, reverse: Ints) -> float:
         """Half the width of a coefficient's 95% interval, from a sandwich over undirected pairs."""
@@ -159,9 +156,7 @@ class CensoredRegression:
     def _start(self, x: Floats, start: Solution | None) -> tuple[Floats, Floats, Floats]:
         target_db = (self._bound_db if start is None else start.fitted_db)[self.heard]
         beta = np.linalg.lstsq(x[self.heard], target_db, rcond=None)[0]
-        sigma_db = np.hypot(
-            np.std(target_db - x[self.heard] @ beta), start.sigma_db if start else _LEAST_SIGMA_DB
-        )
+        sigma_db = np.hypot(np.std(target_db - x[self.heard] @ beta), start.sigma_db if start else _LEAST_SIGMA_DB)
         phi = np.append(beta, 1) / sigma_db
         if start is None:
             return phi, np.zeros(2 * len(self.aps)), np.where(self._has_offsets, 0.05, _OFFSET_VARIANCE[0])
@@ -180,9 +175,7 @@ class CensoredRegression:
         marginal = information / (1 + variances[:, None] * information)
         excess = ((offsets.reshape(2, -1) / variances[:, None]) ** 2 - marginal).sum(axis=1)
         curvature = (marginal**2).sum(axis=1)
-        updated = np.where(
-            self._has_offsets, np.clip(variances + excess / curvature, *_OFFSET_VARIANCE), variances
-        )
+        updated = np.where(self._has_offsets, np.clip(variances + excess / curvature, *_OFFSET_VARIANCE), variances)
         return updated, float((updated - variances) ** 2 @ curvature / 2)
 
     def _per_row(self, offsets: Floats) -> Floats:
@@ -190,7 +183,8 @@ class CensoredRegression:
 
     def _per_radio(self, values: Floats) -> Floats:
         radios = 2 * len(self.aps)
-        return np.bincount(self._sender, values, radios) + np.bincount(self._listener, values, radios)
+        sums = np.bincount(self._sender, values, radios) + np.bincount(self._listener, values, radios)
+        return np.asarray(sums, float)
 
     def _newton_step(
         self,

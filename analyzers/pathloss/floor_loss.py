@@ -13,6 +13,7 @@ from analyzers.pathloss.likelihood import dropout_of
 from analyzers.pathloss.options import FitOptions
 from analyzers.pathloss.pairs import PlacedLinks
 from analyzers.pathloss.results import FloorLoss
+from analyzers.pathloss.screening import SHORTEST_LINK_M
 from analyzers.site import Layout
 
 _MOST_PAIRS = 15_000
@@ -33,7 +34,7 @@ def floor_losses(
             if (lower, upper) not in linked and (upper, lower) not in linked:
                 continue
             pairs = links.among(np.isin(layout.floor, (lower, upper)) & trusted, _MOST_PAIRS)
-            pairs = pairs.take(pairs.near & (pairs.distance_m >= 1))
+            pairs = pairs.take(pairs.near & (pairs.distance_m >= SHORTEST_LINK_M))
             through, heard = layout.floor[pairs.tx] != layout.floor[pairs.rx], pairs.heard
             count = int((through & heard).sum())
             if min(count, heard.sum() - count) < options.min_links:

@@ -18,9 +18,7 @@ def fit_ml(pairs: Pairs, designs: list[Design], dropout: float) -> tuple[list[Ca
     regression = CensoredRegression(pairs, dropout)
     first = regression.solve(designs[0].x)
     solved = [(designs[0], first)]
-    solved += [
-        _solved(regression, design, first) for design in designs[1:] if can_fit(design, regression.heard)
-    ]
+    solved += [_solved(regression, design, first) for design in designs[1:] if can_fit(design, regression.heard)]
     if bent := fit_dual_slope(regression, pairs.distance_m, first):
         solved.append(bent)
     solutions = [solution for _, solution in solved]
@@ -56,14 +54,13 @@ def _with_free_breakpoint(design: Design, solution: Solution, pairs: Pairs) -> S
     step = pairs.distance_m > design.breakpoint_m
     if not independent(np.insert(design.x, 2, step, axis=1)[pairs.heard]).all():
         return solution
-    return replace(
-        solution, columns=np.insert(solution.columns, 2, step, axis=0), phi=np.insert(solution.phi, 2, 0)
-    )
+    return replace(solution, columns=np.insert(solution.columns, 2, step, axis=0), phi=np.insert(solution.phi, 2, 0))
 
 
 def dropout_of(pairs: Pairs, x: Floats) -> float:
     """The share of pairs that are missing although they would surely have been heard."""
-    heard = pairs.heard
+    if (heard := pairs.heard).sum() < x.shape[1] + 10:
+        return LEAST_DROPOUT
     rough = regress(x[heard], pairs.y_db[heard])
     sure = np.isfinite(pairs.limit_db) & (x @ rough.coefficients + 3 * rough.sigma_db < pairs.limit_db)
     missing = int((sure & np.isnan(pairs.y_db)).sum())

@@ -115,7 +115,5 @@ def _support(links: Pairs, ap: int, expected_db: Floats, sigma_db: float, dropou
             _, score, weight = row_terms(z + offset[:, None], heard, dropout)
             offset += (score.sum(axis=1) - precision * offset) / (weight.sum(axis=1) + precision)
         each = row_terms(z + offset[:, None], heard, dropout).log_likelihood
-        total += np.maximum(each, -_WORST_LINK).sum(axis=1) - np.minimum(
-            precision * offset**2 / 2, _WORST_OFFSET
-        )
+        total += np.maximum(each, -_WORST_LINK).sum(axis=1) - np.minimum(precision * offset**2 / 2, _WORST_OFFSET)
     return total

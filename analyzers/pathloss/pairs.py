@@ -72,9 +72,7 @@ class PlacedLinks:
         # NaN marks an AP that nobody heard, or that has no whole list. Neither is evidence.
         senders, listeners = tx >= 0, (rx >= 0) & ~np.isnan(hearing.limit_dbm)
         self._sent_db = _mean_per_ap(tx[senders], sent_db[senders], len(layout.aps))
-        self._reach_db = _mean_per_ap(
-            rx[listeners], (received_db - hearing.limit_dbm)[listeners], len(layout.aps)
-        )
+        self._reach_db = _mean_per_ap(rx[listeners], (received_db - hearing.limit_dbm)[listeners], len(layout.aps))
 
     def linked_floors(self) -> set[tuple[int, int]]:
         """The (sender's, listener's) floors of every link."""

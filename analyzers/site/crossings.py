@@ -37,7 +37,11 @@ def crossings(origin: Floats, targets: Floats, walls: Floats) -> Crossings:
     if count.sum() > _MOST_TESTS and len(targets) > 1:
         half = len(targets) // 2
         low, high = crossings(origin, targets[:half], walls), crossings(origin, targets[half:], walls)
-        return Crossings(*map(np.concatenate, zip(low, high._replace(line=high.line + half), strict=True)))
+        return Crossings(
+            np.append(low.line, high.line + half),
+            np.append(low.wall, high.wall),
+            np.append(low.fraction, high.fraction),
+        )
     wall = np.repeat(np.arange(len(walls)), count)
     line = order[np.arange(len(wall)) + np.repeat(first - (np.cumsum(count) - count), count)]
 

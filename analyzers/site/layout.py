@@ -75,8 +75,7 @@ class Layout:
         hinted = set(missing[: 50_000 // max(len(spare), 1)])
         return {
             self.aps[number].name: [
-                spare[near]
-                for near in difflib.get_close_matches(_folded(self.aps[number].name), spare, 3, 0.7)
+                spare[near] for near in difflib.get_close_matches(_folded(self.aps[number].name), spare, 3, 0.7)
             ]
             if number in hinted
             else []
@@ -86,9 +85,7 @@ class Layout:
     def distance_m(self, tx: ArrayLike, rx: ArrayLike) -> Floats:
         """The straight line in three dimensions. NaN between floors, unless both have an elevation."""
         tx, rx = np.asarray(tx, np.intp), np.asarray(rx, np.intp)
-        storeys_m = np.where(
-            self.floor[tx] == self.floor[rx], 0, self._elevation_m[tx] - self._elevation_m[rx]
-        )
+        storeys_m = np.where(self.floor[tx] == self.floor[rx], 0, self._elevation_m[tx] - self._elevation_m[rx])
         return np.hypot(self._plan_m(tx, rx), self.height_m[tx] - self.height_m[rx] + storeys_m)
 
     def walls_crossed(self, tx: ArrayLike, rx: ArrayLike) -> Ints:
@@ -137,9 +134,7 @@ class Layout:
                 plan = self._plans[floor]
                 tall = plan.ends[plan.height_m >= np.median(self.height_m[members])]
                 self._routers[floor] = Router(self.xy_m[members], tall)
-            legs_m[blocked] = self._routers[floor].legs_m(
-                senders[blocked] - members[0], listener - members[0]
-            )
+            legs_m[blocked] = self._routers[floor].legs_m(senders[blocked] - members[0], listener - members[0])
         found = ~np.isnan(legs_m[:, 0])
         straight_m = np.column_stack([first_wall, 1 - first_wall]) * self._plan_m(senders, listener)[:, None]
         legs_m = np.where(found[:, None], legs_m, straight_m)

@@ -47,17 +47,14 @@ def site_mapping(site: Site) -> dict[str, Any]:
 
 def _floor_mapping(floor: Floor) -> dict[str, Any]:
     aps = [
-        _known(name=ap.name, x=ap.x, y=ap.y, height_m=ap.height_m, mac=ap.mac, gain_dbi=ap.gain_dbi)
-        for ap in floor.aps
+        _known(name=ap.name, x=ap.x, y=ap.y, height_m=ap.height_m, mac=ap.mac, gain_dbi=ap.gain_dbi) for ap in floor.aps
     ]
     walls = [
         {"from": list(wall.start), "to": list(wall.end)}
         | _known(material=wall.material, loss_db=wall.loss_db, height_m=wall.height_m)
         for wall in floor.walls
     ]
-    head = _known(
-        name=floor.name, elevation_m=floor.elevation_m, ceiling_m=floor.ceiling_m, image=floor.image
-    )
+    head = _known(name=floor.name, elevation_m=floor.elevation_m, ceiling_m=floor.ceiling_m, image=floor.image)
     return head | {"aps": aps, "walls": walls}
 
 

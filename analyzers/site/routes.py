@@ -109,8 +109,6 @@ def _meets_a_wall(place: Floats, own_wall: int, walls: Floats) -> bool:
     run, offset = walls[:, 1] - walls[:, 0], place - walls[:, 0]
     length_m = np.hypot(*run.T)
     along_m = (offset * run).sum(axis=1) / length_m
-    near = (
-        (np.abs(cross(run, offset)) < _GAP_M * length_m) & (along_m > _GAP_M) & (along_m < length_m - _GAP_M)
-    )
+    near = (np.abs(cross(run, offset)) < _GAP_M * length_m) & (along_m > _GAP_M) & (along_m < length_m - _GAP_M)
     near[own_wall] = False
     return bool(near.any())

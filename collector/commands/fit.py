@@ -62,7 +62,7 @@ def command(
     from collector.files.tables import ReadOptions
     from collector.shapes.fits import fits_json
 
-    layout = Layout(read_site(site_path, ReadOptions(warn=warn))) if site_path else None
+    layout = Layout(read_site(site_path, ReadOptions(warn=warn, encoding=reading.encoding))) if site_path else None
     readings = load_readings(paths, reading)
     _check_geometry(readings, layout, ", ".join(map(str, paths)), site_path)
     _check_freq(readings, freq)
@@ -74,15 +74,11 @@ def command(
         fits = fits_json(outcomes, points=True)["fits"]
         draw_fits(plot, fits)
         if len(fits) > MOST_FITS:
-            warn(
-                f"only the first {MOST_FITS} fits were drawn; `rfdrift site --floor` cuts a site to one floor"
-            )
+            warn(f"only the first {MOST_FITS} fits were drawn; `rfdrift site --floor` cuts a site to one floor")
     (print_json if as_json else print_fits)(fits_json(outcomes))
 
 
-def _check_geometry(
-    readings: "Readings", layout: "Layout | None", files: str, site_path: Path | None
-) -> None:
+def _check_geometry(readings: "Readings", layout: "Layout | None", files: str, site_path: Path | None) -> None:
     from collector.errors import InputError
 
     surveyed = readings.distance_m > 0
@@ -93,9 +89,7 @@ def _check_geometry(
             warn(f"readings left out for want of a distance above 0: {int((~surveyed).sum())}")
         return
     names = {ap: readings.name(ap) for link in readings.links for ap in link[:2]}
-    absent = [
-        f"{name} (is it {near[0]}?)" if near else name for name, near in layout.unmatched(names).items()
-    ]
+    absent = [f"{name} (is it {near[0]}?)" if near else name for name, near in layout.unmatched(names).items()]
     unplaced = [name or "(no name)" for ap, name in names.items() if layout.find(ap, name) is None]
     if len(unplaced) == len(names) and not surveyed.any():
         raise InputError(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from collector.commands.inputs import _encoding
 from collector.commands.options import FILE, json_option, plot_option
 from collector.commands.output import number, print_json, print_table, say, warn
 
@@ -20,6 +21,7 @@ _MOST_APS_COUNTED = 1000
 @click.option("-o", "--output", type=FILE, metavar="SITE.yaml", help="Write it as a site YAML.")
 @click.option("--floor", "floor_name", metavar="NAME", help="Keep only this floor.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option("--encoding", callback=_encoding, metavar="NAME", help="Of a table that is not Unicode.")
 @plot_option
 @json_option
 def command(
@@ -27,6 +29,7 @@ def command(
     output: Path | None,
     floor_name: str | None,
     sheet: str | None,
+    encoding: str | None,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -44,7 +47,7 @@ def command(
     from collector.files.tables import ReadOptions
     from collector.shapes.site import site_json
 
-    site = read_site(path, ReadOptions(warn=warn, sheet=sheet))
+    site = read_site(path, ReadOptions(warn=warn, sheet=sheet, encoding=encoding))
     if floor_name is not None:
         names = ", ".join(floor.name for floor in site.floors)
         site = Site(tuple(floor for floor in site.floors if floor.name.casefold() == floor_name.casefold()))

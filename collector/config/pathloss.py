@@ -35,8 +35,7 @@ class PathLossSettings(Section):
             estimator=self.estimator,
             min_links=self.min_links,
             model_gains_dbi={
-                model: {str(band): gain for band, gain in gains.items()}
-                for model, gains in self.gains_dbi.items()
+                model: {str(band): gain for band, gain in gains.items()} for model, gains in self.gains_dbi.items()
             },
             default_gain_dbi=self.default_gain_dbi,
         )

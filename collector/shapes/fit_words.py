@@ -23,9 +23,7 @@ def fit_remarks(fit: Mapping[str, Any]) -> Iterator[str]:
     if best["breakpoint_m"]:
         yield f"The slope changes at {best['breakpoint_m']:.0f} m."
     if best["wall_loss_db"]:
-        walls = "; ".join(
-            f"{material} {loss_db:.1f} dB" for material, loss_db in best["wall_loss_db"].items()
-        )
+        walls = "; ".join(f"{material} {loss_db:.1f} dB" for material, loss_db in best["wall_loss_db"].items())
         yield f"Each wall adds: {walls}."
     limits = [f"stop at {fit['floor_dbm']:.0f} dBm"] if fit["floor_dbm"] is not None else []
     if limits := limits + ([f"hold {fit['list_cap']} entries"] if fit["list_cap"] else []):

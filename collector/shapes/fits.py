@@ -20,9 +20,7 @@ def fits_json(outcomes: Sequence[Outcome], points: bool = False) -> dict[str, An
         {
             "fits": [fit_json(each, points) for each in outcomes if isinstance(each, Fit)],
             "skipped": [
-                _group_json(each) | {"reason": each.reason}
-                for each in outcomes
-                if isinstance(each, TooFewLinks)
+                _group_json(each) | {"reason": each.reason} for each in outcomes if isinstance(each, TooFewLinks)
             ],
             "floor_loss": [asdict(each) for each in outcomes if isinstance(each, FloorLoss)],
         }

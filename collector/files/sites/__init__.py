@@ -47,8 +47,6 @@ def _read(path: Path, options: ReadOptions) -> Site:
     text = head.decode(encoding_of(head), errors="replace")
     if re.match(r"\s*\{", text) and re.search(r'"(floorplans|accesspoints)"\s*:', text):
         return read_openintent(path, warn)
-    if suffix in (".yaml", ".yml", ".json") or re.search(
-        r"""^[\s{]*["']?floors["']?\s*:""", text, re.MULTILINE
-    ):
+    if suffix in (".yaml", ".yml", ".json") or re.search(r"""^[\s{]*["']?floors["']?\s*:""", text, re.MULTILINE):
         return read_site_yaml(path)
     return read_ap_table(path, options)

@@ -48,9 +48,7 @@ class Archive:
         if (info := self.members.get(name)) is None:
             return parse_json("{}", model, where)
         if info.file_size > JSON_LIMIT_MB * MEGABYTE:
-            raise InputError(
-                f"{where} unpacks to more than the limit of {JSON_LIMIT_MB} MB; export fewer floors"
-            )
+            raise InputError(f"{where} unpacks to more than the limit of {JSON_LIMIT_MB} MB; export fewer floors")
         if info.flag_bits & 1:
             raise InputError(f"{where} has a password; export the project without one")
         # zipfile bounds what it unpacks in one step only for these two methods.
@@ -82,6 +80,4 @@ def parse_json(text: str, model: type[Model], where: str) -> Model:
     except ValidationError as failure:
         error = failure.errors(include_input=False)[0]
         key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
-        raise InputError(
-            f"{where}: {key.lstrip('.') or 'the top'}: {error['msg']}; export it again"
-        ) from None
+        raise InputError(f"{where}: {key.lstrip('.') or 'the top'}: {error['msg']}; export it again") from None

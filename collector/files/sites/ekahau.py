@@ -95,9 +95,7 @@ def read_ekahau(archive: Archive, warn: Warn) -> Site:
     if not plans:
         cure = "set the scale of each floor" if every_plan else "add a map and place the APs"
         raise InputError(f"{archive.path}: no floor plan with a scale; {cure} in Ekahau, and save again")
-    report(
-        warn, "floors left out for want of a scale", [p.name or p.id for p in every_plan if p.id not in plans]
-    )
+    report(warn, "floors left out for want of a scale", [p.name or p.id for p in every_plan if p.id not in plans])
     aps, walls = _aps(archive, plans, warn), _walls(archive, plans, warn)
     storeys = {storey.floor_plan_id: storey for storey in _objects(archive, "buildingFloors", _Storey)}
     names, loose = Names("floors"), _Storey()
@@ -123,11 +121,7 @@ def _objects(archive: Archive, key: str, model: type[_Kind]) -> list[_Kind]:
 
 def _place(item: _Placed, plans: dict[str, _Plan]) -> tuple[str, Point] | None:
     location = item.location
-    if (
-        location is None
-        or location.coord is None
-        or (plan := plans.get(location.floor_plan_id or "")) is None
-    ):
+    if location is None or location.coord is None or (plan := plans.get(location.floor_plan_id or "")) is None:
         return None
     scale = plan.meters_per_unit or 0.0
     return plan.id, (round(location.coord.x * scale, 4), round((plan.height - location.coord.y) * scale, 4))
@@ -147,9 +141,7 @@ def _aps(archive: Archive, plans: dict[str, _Plan], warn: Warn) -> defaultdict[s
         elif (place := _place(ap, plans)) is None:
             unplaced.append(ap.name or ap.id)
         else:
-            aps[place[0]].append(
-                PlacedAp(names.take(ap.name), *place[1], height_m.get(ap.id), macs.get(ap.id))
-            )
+            aps[place[0]].append(PlacedAp(names.take(ap.name), *place[1], height_m.get(ap.id), macs.get(ap.id)))
     report(warn, "APs left out because they are not marked as My Access Points", foreign)
     report(warn, "APs left out because they are on no floor", unplaced)
     names.report(warn)
@@ -164,9 +156,7 @@ def _surveyed_macs(archive: Archive) -> dict[str | None, str]:
             bases[measurement.id] = mac_of(measurement.mac)[:-1] + "0"
     seen: defaultdict[str | None, set[str]] = defaultdict(set)
     for radio in _objects(archive, "measuredRadios", _Radio):
-        seen[radio.access_point_id].update(
-            bases[key] for key in radio.access_point_measurement_ids if key in bases
-        )
+        seen[radio.access_point_id].update(bases[key] for key in radio.access_point_measurement_ids if key in bases)
     claims = Counter(mac for macs in seen.values() for mac in macs)
     return {ap: min(macs) for ap, macs in seen.items() if len(macs) == 1 and claims[min(macs)] == 1}
 

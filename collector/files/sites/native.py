@@ -22,9 +22,7 @@ def _two_numbers(value: Any) -> Any:
     return value
 
 
-_Name = Annotated[
-    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=rules.MAX_NAME_LENGTH)
-]
+_Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=rules.MAX_NAME_LENGTH)]
 _Coordinate = Annotated[float, Field(ge=-rules.MAX_COORDINATE_M, le=rules.MAX_COORDINATE_M)]
 _Height = Annotated[float, Field(ge=0, le=rules.MAX_HEIGHT_M)]
 _Point = Annotated[tuple[_Coordinate, _Coordinate], BeforeValidator(_two_numbers)]
@@ -64,18 +62,13 @@ def read_site_yaml(path: Path) -> Site:
     document = read_document(path, LIMIT_MB)
     if not isinstance(document.data, dict) or not document.data.keys() - {"aps", "walls", "name"}:
         raise InputError(f"{path}: a site starts with `floors:`, and each floor has a name, aps and walls")
-    return Site(
-        tuple(
-            Floor(
-                **vars(floor)
-                | {
-                    "aps": tuple(PlacedAp(**vars(ap)) for ap in floor.aps),
-                    "walls": tuple(Wall(**vars(wall)) for wall in floor.walls),
-                }
-            )
-            for floor in document.parse(_Site).floors
-        )
-    )
+    return Site(tuple(map(_floor, document.parse(_Site).floors)))
+
+
+def _floor(floor: _Floor) -> Floor:
+    aps = tuple(PlacedAp(**vars(ap)) for ap in floor.aps)
+    walls = tuple(Wall(**vars(wall)) for wall in floor.walls)
+    return Floor(floor.name, aps, walls, floor.elevation_m, floor.ceiling_m, floor.image)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -90,6 +83,4 @@ class _Dumper(yaml.SafeDumper):
 
 def site_yaml(site: Site) -> str:
     """Text that reads back as the same site."""
-    return yaml.dump(
-        plain(site_mapping(site)), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000
-    )
+    return yaml.dump(plain(site_mapping(site)), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)

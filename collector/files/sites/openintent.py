@@ -97,9 +97,7 @@ def _site(project: _Project, path: Path, warn: Warn) -> Site:
         raise InputError(f"{path}: it has no floorplans; export it as OpenIntent with its floors")
     scales = {plan.name: _scales(plan) for plan in project.floorplans}
     if len(scales) < len(project.floorplans):
-        raise InputError(
-            f"{path}: two floorplans have one name, so their APs cannot be told apart; rename one"
-        )
+        raise InputError(f"{path}: two floorplans have one name, so their APs cannot be told apart; rename one")
     aps = _aps(project.accesspoints or [], scales, warn)
     materials = {material.name: material for material in project.wall_materials or []}
     names = Names("floors")
@@ -130,9 +128,7 @@ def _scales(plan: _Plan) -> dict[str, float]:
     return _METRES_PER_UNIT
 
 
-def _aps(
-    found: list[_Ap], scales: dict[str, dict[str, float]], warn: Warn
-) -> defaultdict[str, list[PlacedAp]]:
+def _aps(found: list[_Ap], scales: dict[str, dict[str, float]], warn: Warn) -> defaultdict[str, list[PlacedAp]]:
     macs = {}
     for number, ap in enumerate(found):
         with suppress(ValueError):
@@ -149,10 +145,7 @@ def _aps(
             *(ap.coordinates_xyz or []),
         ]
         places = [
-            (xyz, scale)
-            for unit, scale in scales.get(plan, {}).items()
-            for xyz in given
-            if xyz and xyz.unit == unit
+            (xyz, scale) for unit, scale in scales.get(plan, {}).items() for xyz in given if xyz and xyz.unit == unit
         ]
         if not places:
             unplaced.append(ap.name)

@@ -30,9 +30,7 @@ _LENGTHS = {
 }
 #: Each title that a column of lengths may have, and the metres in its unit.
 _TITLES = {
-    field: {
-        f"{stem} {unit}": metres for stem in stems for unit, metres in ({"": 1.0} | _METRES_PER_UNIT).items()
-    }
+    field: {f"{stem} {unit}": metres for stem in stems for unit, metres in ({"": 1.0} | _METRES_PER_UNIT).items()}
     for field, stems in _LENGTHS.items()
 }
 _FIELDS = {
@@ -48,9 +46,7 @@ def read_ap_table(path: Path, options: ReadOptions) -> Site:
     spelling: dict[str, str] = {}
     seen: dict[str, tuple[str, PlacedAp]] = {}
     unplaced: list[str] = []
-    with open_table(
-        path, _FIELDS, ("name", "x", "y"), options, names=("name", "floor"), limit_mb=LIMIT_MB
-    ) as table:
+    with open_table(path, _FIELDS, ("name", "x", "y"), options, names=("name", "floor"), limit_mb=LIMIT_MB) as table:
         for block in table:
             for row, floor, ap in _rows(block, unplaced):
                 floor = spelling.setdefault(floor.casefold(), floor)
@@ -72,6 +68,7 @@ def _rows(block: Block, unplaced: list[str]) -> Iterator[tuple[int, str, PlacedA
     gain_dbi = block.numbers("gain_dbi", {"dbi": 1.0, "db": 1.0}).tolist()
     macs = block.convert("mac", lambda cell: rules.mac_of(cell) if cell.strip(" -") else None, object)
     floors = block.names("floor")
+    has_floors = any(floors)
     for row, name in enumerate(block.names("name")):
         if math.isnan(x[row]) and math.isnan(y[row]):
             unplaced += [name] if name else []
@@ -80,7 +77,7 @@ def _rows(block: Block, unplaced: list[str]) -> Iterator[tuple[int, str, PlacedA
             ("name", not name, "is empty; name the AP"),
             ("name", len(name) > rules.MAX_NAME_LENGTH, "is too long for a name"),
             ("floor", len(floors[row]) > rules.MAX_NAME_LENGTH, "is too long for a name"),
-            ("floor", not floors[row] and any(floors), "is empty; name the floor on every row"),
+            ("floor", not floors[row] and has_floors, "is empty; name the floor on every row"),
             ("x", not abs(x[row]) <= rules.MAX_COORDINATE_M, "should be a place in metres"),
             ("y", not abs(y[row]) <= rules.MAX_COORDINATE_M, "should be a place in metres"),
             (

@@ -33,14 +33,18 @@ def plot_floor(axes: Axes, layout: Layout, floor: int) -> None:
     for rows, label, colour, dashes in ((~los, "NLOS", "C1", ":"), (los, "LOS", "C0", "-")):
         lines = list(layout.xy_m[pairs[rows]])
         axes.add_collection(
-            LineCollection(
-                lines, colors=colour, linestyles=dashes, linewidths=0.8, label=f"{label} ({len(lines)})"
-            )
+            LineCollection(lines, colors=colour, linestyles=dashes, linewidths=0.8, label=f"{label} ({len(lines)})")
         )
     walls = [(wall.start, wall.end) for wall in plan.walls]
     axes.add_collection(LineCollection(walls, colors="0.2", linewidths=1.4, label=f"walls ({len(walls)})"))
     axes.scatter(
-        *layout.xy_m[members].T, 30, "white", edgecolors="black", zorder=3, label=f"APs ({len(members)})"
+        layout.xy_m[members, 0],
+        layout.xy_m[members, 1],
+        30,
+        "white",
+        edgecolors="black",
+        zorder=3,
+        label=f"APs ({len(members)})",
     )
     for ap in plan.aps if len(members) <= _MOST_NAMES else ():
         # Long names are told apart by their ends.

@@ -32,26 +32,20 @@ def plot_loss(axes: Axes, fit: Mapping[str, Any]) -> None:
     against = "route_m" if fit["model"] in ("route", "two_segment") else "distance_m"
     heard, unheard = fit["points"]["heard"], fit["points"]["unheard"]
     if unheard["loss_db"]:
-        label = f"not heard ({fit['unheard']}): the loss is higher"
+        label = "not heard: the loss is higher than this"
         axes.scatter(unheard[against], unheard["loss_db"], 12, "0.7", marker="^", linewidths=0, label=label)
-    axes.scatter(
-        heard[against], heard["loss_db"], 12, "C0", alpha=0.5, linewidths=0, label=f"heard ({fit['links']})"
-    )
+    axes.scatter(heard[against], heard["loss_db"], 12, "C0", alpha=0.5, linewidths=0, label=f"heard ({fit['links']})")
     curves = {curve["model"]: curve for curve in fit["curves"] if curve["against"] == against}
     for candidate in fit["candidates"]:
         model = candidate["model"]
         slopes = ", ".join(f"{slope:.1f}" for slope in candidate["n"])
         label = f"{model}: N {slopes}, weight {candidate['weight']:.0%}"
         if model not in curves:
-            axes.plot([], [], " ", label=f"{label} (other axis)")
+            axes.plot([], [], " ", label=f"{label} (not drawn)")
             continue
-        style: dict[str, Any] = (
-            {"linewidth": 2.2} if model == fit["model"] else {"linewidth": 1.2, "linestyle": "--"}
-        )
+        style: dict[str, Any] = {"linewidth": 2.2} if model == fit["model"] else {"linewidth": 1.2, "linestyle": "--"}
         label += " (before walls)" if model == "multi_wall" else ""
-        axes.plot(
-            curves[model]["length_m"], curves[model]["loss_db"], color=_COLOURS[model], label=label, **style
-        )
+        axes.plot(curves[model]["length_m"], curves[model]["loss_db"], color=_COLOURS[model], label=label, **style)
     axes.set_xscale("log")
     low_m, high_m = axes.get_xlim()
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_m > 8 * low_m else range(1, 10)))
@@ -60,4 +54,4 @@ def plot_loss(axes: Axes, fit: Mapping[str, Any]) -> None:
     axes.set_xlabel("Route round the walls, m" if against == "route_m" else "Distance, m")
     axes.set_ylabel("Path loss, dB" if fit["calibrated"] else "Path loss, dB (uncalibrated)")
     axes.set_title(printable(fit_title(fit)))
-    axes.legend(loc="upper left", fontsize="x-small")
+    axes.legend(loc="lower right", fontsize="x-small")
