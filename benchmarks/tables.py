@@ -79,11 +79,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--days", type=int, default=10)
     full_days = parser.parse_args().days
-    shapes = ("in time order", "sorted by link", "a time for each row", "every cell quoted", "export")
+    tables = [("in time order", 1), ("in time order", full_days), ("sorted by link", full_days)]
+    tables += [(shape, 2) for shape in ("a time for each row", "every cell quoted", "export")]
     print(f"{'table':22}{'rows':>11}{'rows/s':>11}{'peer rows/s':>13}{'ratio':>7}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "links.csv.gz")
-        for shape, days in [(shapes[0], 1), *((shape, full_days) for shape in shapes)]:
+        for shape, days in tables:
             with gzip.open(path, "wt", compresslevel=1) as out:
                 out.writelines(f"{line}\n" for line in table_lines(shape, days))
             with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:

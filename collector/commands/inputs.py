@@ -95,9 +95,7 @@ def load_readings(paths: Sequence[Path], reading: "ReadOptions | None" = None) -
                 warn(f"{snapshot.controller}: {warning}")
             parts.append(snapshot.readings())
     if not any(parts):
-        raise InputError(
-            f"{', '.join(map(str, paths))}: no AP in this capture hears another; there are no links"
-        )
+        raise InputError(f"{', '.join(map(str, paths))}: no AP in this capture hears another; there are no links")
     return parts[0] if len(parts) == 1 else Readings.join(parts)
 
 

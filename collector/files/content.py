@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import itertools
+import os
 import re
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -15,9 +16,12 @@ from collector.errors import InputError
 MEGABYTE = 1 << 20
 #: Real tables pack 5 to 30 times. A file that packs far better is one row or byte over and over.
 MAX_UNPACK_RATIO = 200
-_RATIO_FROM_BYTES = 64 * MEGABYTE
+_RATIO_FROM_BYTES = 16 * MEGABYTE
 _PIECE_BYTES = 2 * MEGABYTE
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp1251")
+_UNDECODED = re.compile("[\ufffd\udc80-\udcff]")
+#: Stray bytes in UTF-8 mostly come from a Windows program that added to the file.
+_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,20 +56,25 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 def read_pieces(path: Path, limit_mb: int) -> Generator[bytes]:
     """The file's bytes a piece at a time, for files too large to hold. A pipe will do."""
     with opened(path) as stream:
-        stored_bytes = path.stat().st_size if path.is_file() else limit_mb * MEGABYTE
-        if stored_bytes > limit_mb * MEGABYTE:
+        is_file = path.is_file()
+        if is_file and path.stat().st_size > limit_mb * MEGABYTE:
             raise _too_large(path, limit_mb)
         total_bytes = 0
         while piece := stream.read(_PIECE_BYTES):
             total_bytes += len(piece)
             if total_bytes > limit_mb * MEGABYTE:
                 raise _too_large(path, limit_mb)
-            if total_bytes > max(_RATIO_FROM_BYTES, stored_bytes * MAX_UNPACK_RATIO):
-                raise InputError(
-                    f"{path}: unpacks past the limit of {MAX_UNPACK_RATIO} times its size; "
-                    "if it really holds readings, unpack it first"
-                )
+            if is_file and isinstance(stream, gzip.GzipFile):
+                check_unpacking(path, os.lseek(stream.fileno(), 0, os.SEEK_CUR), total_bytes)
             yield piece
+
+
+def check_unpacking(source: Path | str, stored_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > max(_RATIO_FROM_BYTES, stored_bytes * MAX_UNPACK_RATIO):
+        raise InputError(
+            f"{source}: unpacks past the limit of {MAX_UNPACK_RATIO} times its size; "
+            "if it really holds readings, give it as plain text"
+        )
 
 
 def _too_large(path: Path, limit_mb: int) -> InputError:
@@ -121,18 +130,17 @@ def decode_pieces(
         yield from _decoded(itertools.chain([piece], rest), path, encoding, warn)
 
 
-def _decoded(
-    pieces: Iterable[bytes], path: Path, encoding: str, warn: Callable[[str], None]
-) -> Iterator[str]:
+def _decoded(pieces: Iterable[bytes], path: Path, encoding: str, warn: Callable[[str], None]) -> Iterator[str]:
     # Never flushed: half a character at the very end belongs to a line that was cut short.
-    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if "utf-8" in encoding else "replace")
     warned = False
     for piece in pieces:
         try:
             text = decoder.decode(piece)
         except UnicodeError:
             raise InputError(f"{path}: this is not {encoding} text; give another --encoding") from None
-        if not warned and "\ufffd" in text:
-            warned = True
-            warn(f"{path}: some bytes are not {encoding} text; if names look wrong, give --encoding")
+        if not text.isascii() and _UNDECODED.search(text):
+            if not warned:
+                warn(f"{path}: some bytes are not {encoding} text; if names look wrong, give --encoding")
+            warned, text = True, text.translate(_AS_WINDOWS)
         yield text

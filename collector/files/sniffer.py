@@ -41,9 +41,7 @@ class Walk:
         return not np.isnan(self.distance_m).any()
 
 
-def read_walk(
-    path: Path, options: ReadOptions, sender: str | None = None, noise_dbm: float | None = None
-) -> Walk:
+def read_walk(path: Path, options: ReadOptions, sender: str | None = None, noise_dbm: float | None = None) -> Walk:
     """`noise_dbm` stands for the noise wherever the sniffer gave none."""
     request = Request(options=options, labels=Labels(), limit_mb=MAX_HELD_MB, snr=True)
     columns = read_columns(path, request)
@@ -60,9 +58,7 @@ def read_walk(
     if not np.isnan(readings.time_s[rows]).any():
         rows = rows[np.argsort(readings.time_s[rows], kind="stable")]
     freq_mhz = float(np.median(readings.carrier_mhz()[rows]))
-    return Walk(
-        readings.time_s[rows], readings.rssi_dbm[rows], snr_db[rows], readings.distance_m[rows], freq_mhz
-    )
+    return Walk(readings.time_s[rows], readings.rssi_dbm[rows], snr_db[rows], readings.distance_m[rows], freq_mhz)
 
 
 def _from_sender(readings: Readings, sender: str | None, path: Path, options: ReadOptions) -> Bools:
@@ -76,9 +72,7 @@ def _from_sender(readings: Readings, sender: str | None, path: Path, options: Re
         if count < _CLEAR_SHARE * len(readings):
             raise InputError(f"{path}: several senders were heard; give --tx one of: {choices}")
         if count < len(readings):
-            options.warn(
-                f"{path}: taking {readings.name(chosen)} for the walker (see --tx); heard: {choices}"
-            )
+            options.warn(f"{path}: taking {readings.name(chosen)} for the walker (see --tx); heard: {choices}")
     else:
         wanted = as_mac(sender) or sender.casefold()
         matches = [tx for tx in frames if wanted in (tx.casefold(), readings.name(tx).casefold())]

@@ -106,8 +106,9 @@ EXPORTS = {
     f'"1","0.000000","{LAPTOP}","{AP}","802.11","96","-50 dBm","5300 MHz","Data, SN=1, FN=0"\n'
     f'"2","0.000040","","{LAPTOP} (RA)","802.11","14","-40 dBm","5300 MHz","Acknowledgement, Flags=."\n'
     f'"3","61.500000","{LAPTOP} (TA)","Broadcast","802.11","20","-51 dBm","5300 MHz","Request-to-send"\n',
-    "tshark": "frame.time_relative\twlan.ta\tradiotap.channel.freq\tradiotap.dbm_antsignal\n"
-    f"0.000000000\t{LAPTOP}\t5300\t-50,-53,-56\n61.500000000\t{LAPTOP}\t5300\t-51,-52,-57\n",
+    "tshark": "FRAME.TIME_RELATIVE\tWLAN.TA\tRADIOTAP.CHANNEL.FREQ\t"
+    "WLAN_RADIO.SIGNAL_DBM\tRADIOTAP.DBM_ANTSIGNAL\n"
+    f"0.000000000\t{LAPTOP}\t5300\t-56\t-50,-53,-56\n61.500000000\t{LAPTOP}\t5300\t-57\t-51,-52,-57\n",
     "OmniPeek": "Packet,Source,Destination,Transmitter,Receiver,Channel,"
     "Signal,Signal dBm,Noise,Relative Time\r\n"
     f"1,192.0.2.7,192.0.2.1,{LAPTOP.upper()},{AP},60,90%,-50,2%,0.000000\r\n"

@@ -19,9 +19,7 @@ def test_numbers(cell, value):
     assert cells.number(cell, {"ft": 0.3048}) == pytest.approx(value)
 
 
-@pytest.mark.parametrize(
-    "cell", ["1.2.3", "1,2,3", "6 7", "--67", "-67-", "1e999", "inf", "1_000", "3 kg", "<5"]
-)
+@pytest.mark.parametrize("cell", ["1.2.3", "1,2,3", "6 7", "--67", "-67-", "1e999", "inf", "1_000", "3 kg", "<5"])
 def test_not_numbers(cell):
     with pytest.raises(ValueError, match="correct it"):
         cells.number(cell)

@@ -39,13 +39,9 @@ SAME = {
     "all quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
     "titles as typed": "Time (UTC),TX AP,Rx,Band,CH,Distance [m],RSSI (dBm)\n" + FIRST + SECOND,
     "title above": 'RSSI\n"Survey, 3rd floor",,,\nExported: 2026-03-14\n\n' + CLEAN,
-    "comments": "# time, tx, rx, band, channel, distance_m, rssi_dbm\n"
-    + HEADER
-    + FIRST
-    + "#"
-    + FIRST
-    + SECOND,
+    "comments": "# time, tx, rx, band, channel, distance_m, rssi_dbm\n" + HEADER + FIRST + "#" + FIRST + SECOND,
     "commented header": "# " + CLEAN,
+    "rows end in a separator": HEADER + (FIRST + SECOND).replace("\n", ",\r\n"),
     "empty rows": HEADER + ",,,,,,\n" + FIRST + ",,,,,,\n" + SECOND,
     "ruled line": HEADER + "---,---,---,---,---,---,---\n" + FIRST + SECOND,
     "joined files": HEADER + FIRST + "\ufeff" + HEADER + SECOND,
@@ -55,9 +51,9 @@ SAME = {
     "typeset minus": CLEAN.replace(",-", ",\u2212"),
     "names in another case": HEADER + FIRST + SECOND.replace("Büro", "BÜRO"),
     "text kept by Excel": CLEAN.replace("007", '="007"'),
-    "other columns": "".join(
-        f'{n},{line},"a, ""b""\nc"\n' for n, line in enumerate(CLEAN.splitlines())
-    ).replace('"a, ""b""\nc"', "note", 1),
+    "other columns": "".join(f'{n},{line},"a, ""b""\nc"\n' for n, line in enumerate(CLEAN.splitlines())).replace(
+        '"a, ""b""\nc"', "note", 1
+    ),
 }
 
 
@@ -68,9 +64,7 @@ def test_the_same_readings_without_a_warning(read, name):
 
 
 @pytest.mark.parametrize("piece_bytes", [128, 131, 200])
-@pytest.mark.parametrize(
-    "name", ["gzip", "utf-16", repr("\r\n"), "other columns", "joined files", "all quoted"]
-)
+@pytest.mark.parametrize("name", ["gzip", "utf-16", repr("\r\n"), "other columns", "joined files", "all quoted"])
 def test_it_does_not_matter_where_the_pieces_end(read, monkeypatch, name, piece_bytes):
     monkeypatch.setattr(content, "_PIECE_BYTES", piece_bytes)
     assert rows(read(SAME[name])) == EXPECTED
@@ -94,13 +88,11 @@ def test_a_code_page_is_guessed_aloud_or_given(read, encoding, name):
 
 def test_the_first_accent_may_come_late(read, monkeypatch):
     monkeypatch.setattr(content, "_PIECE_BYTES", 64)
-    assert (
-        read(("tx,rx,rssi_dbm\n" + "a,b,-60\n" * 50 + "Büro,b,-60\n").encode("cp1252")).links[1].tx == "Büro"
-    )
+    assert read(("tx,rx,rssi_dbm\n" + "a,b,-60\n" * 50 + "Büro,b,-60\n").encode("cp1252")).links[1].tx == "Büro"
 
 
 def test_a_stray_byte_does_not_spoil_other_names(read):
-    assert read(CLEAN.encode().replace(b"NA", b"N\xa0")).links[0].tx == "Büro-1"
+    assert read(CLEAN.encode().replace(b"NA", b"N\xe9")).links[1][:2] == ("Né", "Büro-1")
     assert "some bytes are not utf-8" in read.warnings[0]
 
 
@@ -114,9 +106,7 @@ def test_a_last_line_cut_anywhere_is_skipped_and_said(read):
 
 def test_skipped_rows_are_counted_by_reason(read):
     no_reading = "".join(FIRST.replace("-67", cell) for cell in ("-128", "", "N/A", "0"))
-    assert (
-        rows(read(HEADER + FIRST + no_reading + FIRST.replace("007", "") + SECOND + "8 rows\n")) == EXPECTED
-    )
+    assert rows(read(HEADER + FIRST + no_reading + FIRST.replace("007", "") + SECOND + "8 rows\n")) == EXPECTED
     assert sorted(warning.removeprefix(f"{read.path}, ") for warning in read.warnings) == [
         "line 3: skipped 4 rows, of which this is the first: no reading (blank, 0 or -128)",
         "line 7: skipped this row: no sender or no listener",
@@ -145,6 +135,11 @@ def test_a_short_row_and_a_long_one_do_not_cancel_out(read):
         ("time,tx,rx,level\n1,a,b,-60\n", "no column is named rssi_dbm.*time, tx, rx, level"),
         ("tx,rssi,RSSI\na,-60,-61\n", "line 1: two columns are named"),
         (CLEAN.replace("-67", "high"), 'line 2: rssi_dbm "high" is not a number'),
+        (HEADER + "\n# note\n" + FIRST.replace("-67", "x"), "line 4: rssi_dbm"),
+        (HEADER + FIRST.replace("\n", ",\n") + SECOND.replace("-58.5", "-58,5"), "line 3: 8 cells"),
+        (CLEAN.replace("2.474", '"2,474"'), 'line 3: distance_m "2,474" is ambiguous'),
+        ("rssi,tx\n#DIV/0!,a\n-60,a\n", 'line 2: rssi "#DIV/0!" is not a number'),
+        ('rssi,tx,rx\n"x\nError: y",a,b\n', 'rssi "x.Error: y" is not a number'),
         (CLEAN.replace("-58.5", "-58,5"), "line 3: 8 cells under 7 titles.*decimal comma"),
         (CLEAN.replace("007", '"007') + FIRST, "line 2: a quote"),
         (HEADER + FIRST.replace("007", '"007') + SECOND.replace("NA", 'NA"') + FIRST, "line 2: a quote"),
@@ -187,9 +182,7 @@ def test_cells_with_the_same_hash_stay_apart(read, monkeypatch):
     assert len(read("tx,rx,rssi_dbm\nbuilding-1,b,-60\nbasement-1,b,-60\n").links) == 2
 
 
-@pytest.mark.parametrize(
-    "name", ["series/minho-10-days.csv.gz", "survey/office.csv.gz", "fading/intel5300-1khz.csv"]
-)
+@pytest.mark.parametrize("name", ["series/minho-10-days.csv.gz", "survey/office.csv.gz", "fading/intel5300-1khz.csv"])
 def test_real_files_agree_with_the_csv_module(name):
     path = reference(name)
     with (gzip.open if name.endswith("gz") else open)(path, "rt") as stream:

@@ -28,6 +28,17 @@ def test_an_endless_line(read):
         read("rssi_dbm\n" + "6" * 200_000)
 
 
+def test_an_endless_name(read):
+    with pytest.raises(InputError, match=r"line 2: tx .* limit of 500 characters"):
+        read("tx,rssi_dbm\n" + "a" * 501 + ",-60\n")
+
+
+def test_an_endless_record(read, monkeypatch):
+    monkeypatch.setattr(content, "_PIECE_BYTES", 60_000)
+    with pytest.raises(InputError, match="line 2: a quote"):
+        read('tx,rssi_dbm\n"' + 'a\n","' * 50_000 + '"\n')
+
+
 def test_too_many_columns(read):
     with pytest.raises(InputError, match="limit of 2,000 columns"):
         read("rssi_dbm" + ",x" * 2000 + "\n")

@@ -12,9 +12,7 @@ from collector.files.links import ordering, stream_links
 
 HEADER = "time,tx,rx,rssi_dbm\n"
 #: Link n is first heard in poll 10 n.
-ROWS = [
-    (180 * poll, f"ap{n}", -40 - (poll + n) % 50) for poll in range(300) for n in range(25) if poll >= 10 * n
-]
+ROWS = [(180 * poll, f"ap{n}", -40 - (poll + n) % 50) for poll in range(300) for n in range(25) if poll >= 10 * n]
 ORDERS = {
     "in order": ROWS,
     "newest first": ROWS[::-1],
@@ -34,9 +32,7 @@ def table(rows):
 
 
 def flat(batches):
-    return [
-        (t, b.links[n].tx, v) for b in batches for t, n, v in zip(b.time_s, b.link, b.rssi_dbm, strict=True)
-    ]
+    return [(t, b.links[n].tx, v) for b in batches for t, n, v in zip(b.time_s, b.link, b.rssi_dbm, strict=True)]
 
 
 @pytest.mark.parametrize("order", ORDERS)
@@ -52,6 +48,13 @@ def test_any_order_comes_out_in_time_order_with_each_poll_whole(read, order):
 def test_a_batch_knows_nothing_of_later_links(read):
     first = next(stream_links(read.save(table(ORDERS["newest first"])), batch_rows=500))
     assert {link.tx for link in first.links} == {tx for time_s, tx, _ in ROWS if time_s <= first.time_s[-1]}
+
+
+def test_an_ap_goes_by_the_name_it_had_at_the_time(read):
+    mac = "00:1b:2a:00:00:10"
+    lines = [f"{time_s},{name},hall,{mac},-60\n" for time_s, name in enumerate(["old", "old", "new", "new"])]
+    batches = stream_links(read.save("time,tx,rx,tx_mac,rssi_dbm\n" + "".join(lines)))
+    assert [(len(batch), batch.name(mac)) for batch in batches] == [(2, "old"), (2, "new")]
 
 
 def test_a_poll_larger_than_a_batch_stays_whole(read):

@@ -10,9 +10,7 @@ DAY = 86400
 
 
 def times(read, *cells, title="time", **options):
-    return read(
-        f"{title}\trssi_dbm\n" + "".join(f"{cell}\t-60\n" for cell in cells), **options
-    ).time_s.tolist()
+    return read(f"{title}\trssi_dbm\n" + "".join(f"{cell}\t-60\n" for cell in cells), **options).time_s.tolist()
 
 
 @pytest.mark.parametrize(
@@ -78,12 +76,10 @@ def test_excel_dates_are_read_aloud(read):
 
 
 def test_the_title_may_give_the_unit(read):
-    assert times(read, "0", "1500", title="Time (ms)") == [0, 1.5]
+    assert times(read, "0", "1500", title="Time (ms)") == times(read, "0", "1500", title="timeMs") == [0, 1.5]
 
 
-@pytest.mark.parametrize(
-    "cell", ["2026-03-14 23:10:00", "14/03/2026 23:10", "2026-03-14T14:10Z", "1773497400"]
-)
+@pytest.mark.parametrize("cell", ["2026-03-14 23:10:00", "14/03/2026 23:10", "2026-03-14T14:10Z", "1773497400"])
 def test_the_timezone_applies_only_to_times_without_one(read, cell):
     assert times(read, cell, timezone=ZoneInfo("Asia/Tokyo")) == [T0]
 
@@ -113,9 +109,7 @@ def test_dates_that_need_no_settling(read):
     assert times(read, "04.03.2026 14:10") == [T0 - 10 * DAY]
 
 
-@pytest.mark.parametrize(
-    "pair", [("14/03/26", "15/03/26"), ("26/03/14", "26/03/15"), ("14.03.26", "15.03.26")]
-)
+@pytest.mark.parametrize("pair", [("14/03/26", "15/03/26"), ("26/03/14", "26/03/15"), ("14.03.26", "15.03.26")])
 def test_a_two_digit_year_is_the_part_that_does_not_change_daily(read, pair):
     assert times(read, *(f"{day} 14:10" for day in pair)) == [T0, T0 + DAY]
 

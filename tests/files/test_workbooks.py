@@ -7,6 +7,7 @@ import pytest
 
 from analyzers.readings import Link
 from collector.errors import InputError
+from collector.files.tables import rows
 from tests.support.tables import T0
 
 WHEN = datetime.fromisoformat("2026-03-14 14:10:00")
@@ -16,9 +17,9 @@ TABLE = [["Survey"], [], [None, "Time", "TX", "RX", "Band", "RSSI (dBm)"], [None
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
+    for title, table in sheets.items():
         sheet = book.create_sheet(title)
-        for row in rows:
+        for row in table:
             sheet.append(row)
     data = io.BytesIO()
     book.save(data)
@@ -49,6 +50,16 @@ def test_a_second_table_is_pointed_out_and_can_be_chosen(read):
 def test_an_error_names_sheet_and_row(read):
     with pytest.raises(InputError, match=r'sheet "Data", row 5: RSSI \(dBm\) "#DIV/0!"'):
         read(workbook(Data=[*TABLE, [None, WHEN, "a", "b", 5, "#DIV/0!"]]))
+
+
+def test_a_row_number_far_past_the_end_of_a_sheet(read, monkeypatch):
+    monkeypatch.setattr(rows, "MAX_EMPTY_ROWS", 1000)
+    data = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(Data=TABLE))) as sound, zipfile.ZipFile(data, "w") as damaged:
+        for name in sound.namelist():
+            damaged.writestr(name, sound.read(name).replace(b'<row r="4"', b'<row r="99999999"'))
+    with pytest.raises(InputError, match="empty rows"):
+        read(data.getvalue())
 
 
 def test_a_cut_workbook(read):

@@ -53,9 +53,7 @@ def test_nothing_to_write_leaves_the_header():
 @pytest.mark.parametrize("name", FORMULAS)
 def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits(name, separator):
     cells = [
-        cell
-        for row in csv.reader(io.StringIO(written(named(name)), newline=""), delimiter=separator)
-        for cell in row
+        cell for row in csv.reader(io.StringIO(written(named(name)), newline=""), delimiter=separator) for cell in row
     ]
     assert [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@")) and cell != "-60"] == []
 

@@ -21,8 +21,7 @@ def walk_dbm(branches, n=20, k=6):
 
 def export(path, levels_dbm, noise=True):
     lines = [
-        f"{n + 1},{LAPTOP},60,{level},{-95 if noise else ''},{n * 0.2:.6f}\n"
-        for n, level in enumerate(levels_dbm)
+        f"{n + 1},{LAPTOP},60,{level},{-95 if noise else ''},{n * 0.2:.6f}\n" for n, level in enumerate(levels_dbm)
     ]
     path.write_text("Packet,Transmitter,Channel,Signal dBm,Noise dBm,Relative Time\n" + "".join(lines))
     return path
@@ -49,9 +48,7 @@ def test_given_differences(mrc):
     document = mrc("given", "--d-slope", 1.6, "--d-snr632", 1)
     assert (document["n"], document["c"]) == pytest.approx((31 - 2.12968, -28 - 1.16))
     assert (document["in_range"], document["warnings"]) == (True, [])
-    assert mrc("given", "--d-slope", 1.6, "--d-snr632", 1, "--n", 20, "--c", 0)["n"] == pytest.approx(
-        17.87032
-    )
+    assert mrc("given", "--d-slope", 1.6, "--d-snr632", 1, "--n", 20, "--c", 0)["n"] == pytest.approx(17.87032)
 
 
 @pytest.mark.parametrize(
@@ -146,18 +143,12 @@ def azimuths(tmp_path):
 
 def test_eirp(mrc, files, azimuths, tmp_path):
     saved = tmp_path / "pattern.csv"
-    document = mrc(
-        "eirp", azimuths, "--distance", 3, "--freq", 5300, "--gain", 4, "--cable-loss", 2.7, "-o", saved
-    )
+    document = mrc("eirp", azimuths, "--distance", 3, "--freq", 5300, "--gain", 4, "--cable-loss", 2.7, "-o", saved)
     assert document["path_loss_db"] == pytest.approx(32.45 + 20 * math.log10(5300 * 0.003), abs=0.01)
     assert (document["eirp_dbm"], document["peak_azimuth_deg"]) == pytest.approx((8.2, 90), abs=0.05)
     assert [row["gain_db"] for row in document["pattern"]] == [-3, 0, -6, -8]
-    plain, shaped = (
-        mrc("walks", *files, "--eirp", 8, *more)["legs"] for more in ((), ("--azimuth-pattern", saved))
-    )
-    assert [b["single"]["c"] - a["single"]["c"] for a, b in zip(plain, shaped, strict=True)] == pytest.approx(
-        [-3, -6]
-    )
+    plain, shaped = (mrc("walks", *files, "--eirp", 8, *more)["legs"] for more in ((), ("--azimuth-pattern", saved)))
+    assert [b["single"]["c"] - a["single"]["c"] for a, b in zip(plain, shaped, strict=True)] == pytest.approx([-3, -6])
 
 
 def test_eirp_needs_one_way_to_the_path_loss(rfdrift, azimuths):

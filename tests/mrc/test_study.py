@@ -132,6 +132,4 @@ def test_the_distribution_is_that_of_summed_branch_powers(k, branches):
     scatter = np.random.default_rng(0).normal(size=(100_000, branches, 2)) @ [1, 1j] / math.sqrt(2)
     snr = (np.abs(math.sqrt(k) + scatter) ** 2).sum(axis=1) / (k + 1)
     points = [0.01, 0.1, 0.632]
-    assert combined_level_db(points, k, branches) == pytest.approx(
-        10 * np.log10(np.quantile(snr, points)), abs=0.15
-    )
+    assert combined_level_db(points, k, branches) == pytest.approx(10 * np.log10(np.quantile(snr, points)), abs=0.15)

@@ -33,31 +33,20 @@ def peekremote(signal, noise, channel, version=0, flags=0):
     if version == 0:
         return struct.pack(">bbHHBBQBBBB", signal, noise, 40, 40, flags, 0, 1, 12, channel, 50, 5)
     if version == 3:
-        return (
-            b"\x00\xff\xab\xcd" + struct.pack(">BII", 3, 13, 6) + radiotap(signal, noise, 5000 + 5 * channel)
-        )
+        return b"\x00\xff\xab\xcd" + struct.pack(">BII", 3, 13, 6) + radiotap(signal, noise, 5000 + 5 * channel)
     radio = struct.pack(">HHIIIBBbb8x", 7, channel, 5000 + 5 * channel, 0, 0, 50, 5, signal, noise)
-    return (
-        b"\x00\xff\xab\xcd"
-        + struct.pack(">BII", 2, 55, 6)
-        + radio
-        + struct.pack(">HHBBQ", 40, 40, flags, 0, 1)
-    )
+    return b"\x00\xff\xab\xcd" + struct.pack(">BII", 2, 55, 6) + radio + struct.pack(">HHBBQ", 40, 40, flags, 0, 1)
 
 
 def udp(payload, ports=(5555, 5000), vlan=False):
-    ip = struct.pack(">BBHHHBBH", 0x45, 0, 28 + len(payload), 1, 0, 64, 17, 0) + bytes(
-        [192, 0, 2, 10, 192, 0, 2, 99]
-    )
+    ip = struct.pack(">BBHHHBBH", 0x45, 0, 28 + len(payload), 1, 0, 64, 17, 0) + bytes([192, 0, 2, 10, 192, 0, 2, 99])
     tag = b"\x81\x00\x00\x0a" if vlan else b""
     return bytes(12) + tag + b"\x08\x00" + ip + struct.pack(">HHHH", *ports, 8 + len(payload), 0) + payload
 
 
 def pcap(packets, link_type=RADIOTAP, order="<", nanoseconds=False):
     """`packets` are (time, bytes)."""
-    data = struct.pack(
-        f"{order}IHHiIII", 0xA1B23C4D if nanoseconds else 0xA1B2C3D4, 2, 4, 0, 0, 65535, link_type
-    )
+    data = struct.pack(f"{order}IHHiIII", 0xA1B23C4D if nanoseconds else 0xA1B2C3D4, 2, 4, 0, 0, 65535, link_type)
     for time_s, packet in packets:
         ticks = round(time_s % 1 * 1e6) * (1000 if nanoseconds else 1)
         data += struct.pack(f"{order}IIII", int(time_s), ticks, len(packet), len(packet)) + packet
@@ -69,9 +58,7 @@ def pcapng(packets, interfaces=((RADIOTAP, 6),), order="<"):
 
     def block(kind, body):
         body += bytes(-len(body) % 4)
-        return (
-            struct.pack(f"{order}II", kind, len(body) + 12) + body + struct.pack(f"{order}I", len(body) + 12)
-        )
+        return struct.pack(f"{order}II", kind, len(body) + 12) + body + struct.pack(f"{order}I", len(body) + 12)
 
     data = block(0x0A0D0D0A, struct.pack(f"{order}IHHq", 0x1A2B3C4D, 1, 0, -1))
     for link_type, decimals in interfaces:

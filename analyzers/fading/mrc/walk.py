@@ -79,9 +79,7 @@ def walk_legs(
     Positions are along the track, and the strongest sample is taken to be the nearest to the AP.
     If they were `surveyed`, they are each sample's distance from the AP instead.
     """
-    positions_m, levels_dbm, ratios_db = (
-        np.asarray(array, float) for array in (position_m, rssi_dbm, snr_db)
-    )
+    positions_m, levels_dbm, ratios_db = (np.asarray(array, float) for array in (position_m, rssi_dbm, snr_db))
     # In whole dB several samples may tie for the strongest, and the middle one is the best guess.
     ties = np.flatnonzero(levels_dbm == levels_dbm.max())
     peak = int(ties[(len(ties) - 1) // 2])

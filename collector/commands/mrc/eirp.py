@@ -19,15 +19,11 @@ _FEWEST_READINGS = 5
 
 @click.command("eirp", context_settings={"show_default": True})
 @click.argument("path", metavar="READINGS", type=FILE)
-@click.option(
-    "--distance", "distance_m", type=Number(0.1, 10_000), help="Metres to the AP, for free-space loss."
-)
+@click.option("--distance", "distance_m", type=Number(0.1, 10_000), help="Metres to the AP, for free-space loss.")
 @click.option("--freq", "freq_mhz", type=FREQ, metavar="MHZ", help="Goes with --distance.")
 @click.option("--path-loss", "path_loss_db", type=Number(0, 200), help="In dB, in place of --distance.")
 @click.option("--cable-loss", "cable_loss_db", type=Number(0, 100), default=0.0, help="At the AP, in dB.")
-@click.option(
-    "--gain", "ap_gain_dbi", type=Number(-100, 100), default=0.0, help="Of the AP's antenna, in dBi."
-)
+@click.option("--gain", "ap_gain_dbi", type=Number(-100, 100), default=0.0, help="Of the AP's antenna, in dBi.")
 @click.option("-o", "--output", type=FILE, help="Save the pattern, for walks --azimuth-pattern.")
 @plot_option
 @json_option

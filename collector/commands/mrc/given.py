@@ -12,9 +12,7 @@ _DIFFERENCE = Number(-100, 100)
 
 @click.command("given")
 @click.option("--d-slope", type=_DIFFERENCE, required=True, help="SNRsl with MRC minus SNRsl without.")
-@click.option(
-    "--d-snr632", "d_snr632_db", type=_DIFFERENCE, required=True, help="Likewise for SNR632, in dB."
-)
+@click.option("--d-snr632", "d_snr632_db", type=_DIFFERENCE, required=True, help="Likewise for SNR632, in dB.")
 @correction_options
 def given(
     d_slope: float,
@@ -42,6 +40,4 @@ def given(
 
         plot_correction(plot, correction)
     warnings = [*range_warnings(correction), *scope_warnings(freq_mhz, model)]
-    report(
-        {**correction_json(correction, *base_model(freq_mhz, base_n, base_c)), "warnings": warnings}, as_json
-    )
+    report({**correction_json(correction, *base_model(freq_mhz, base_n, base_c)), "warnings": warnings}, as_json)

@@ -15,9 +15,7 @@ _OPTIONS = (
         "--freq", "freq_mhz", type=FREQ, metavar="MHZ", help="The frequency.  [default: as captured, or 5300]"
     ),
     click.option("--model", metavar="NAME", help="The AP's model, to be checked against the study's."),
-    click.option(
-        "--n", "base_n", type=Number(0, 200), help="The N to correct.  [default: P.1238's, offices]"
-    ),
+    click.option("--n", "base_n", type=Number(0, 200), help="The N to correct.  [default: P.1238's, offices]"),
     click.option("--c", "base_c", type=Number(-200, 200), help="The C to correct.  [default: P.1238's]"),
     plot_option,
     json_option,

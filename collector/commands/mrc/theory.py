@@ -11,12 +11,8 @@ from collector.commands.options import Number
 @click.command("theory", context_settings={"show_default": True})
 @click.option("--k", type=Number(0, 1000), required=True, help="Each branch's Rice K, linear; 0 is Rayleigh.")
 @click.option("--branches", type=click.IntRange(1, 64), default=4, help="Antennas that are combined.")
-@click.option(
-    "--distance", "longest_m", type=Number(1, 1000), default=10.0, help="The longest one, in metres."
-)
-@click.option(
-    "--low-percent", type=Number(0.01, 9), default=1.0, help="The lowest point of the distribution."
-)
+@click.option("--distance", "longest_m", type=Number(1, 1000), default=10.0, help="The longest one, in metres.")
+@click.option("--low-percent", type=Number(0.01, 9), default=1.0, help="The lowest point of the distribution.")
 @click.option(
     "--mean-gain",
     "mean_gain_db",

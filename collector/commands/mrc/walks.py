@@ -27,17 +27,11 @@ _DB = Number(-100, 100)
 @click.command("walks", context_settings={"show_default": True})
 @click.argument("single", type=FILE)
 @click.argument("combined", type=FILE)
-@click.option(
-    "--step", "step_m", type=Number(0.001, 100), default=_STUDY_STEP_M, help="Metres from ping to ping."
-)
+@click.option("--step", "step_m", type=Number(0.001, 100), default=_STUDY_STEP_M, help="Metres from ping to ping.")
 @click.option("--height", "height_m", type=Number(0, 100), default=0.0, help="Metres from sender up to AP.")
-@click.option(
-    "--aside", "aside_m", type=Number(0, 100), default=0.0, help="Metres from track to AP, in plan."
-)
+@click.option("--aside", "aside_m", type=Number(0, 100), default=0.0, help="Metres from track to AP, in plan.")
 @click.option("--eirp", "eirp_dbm", type=_DB, help="The sender's, in dBm. A leg's own C needs it.")
-@click.option(
-    "--gain", "ap_gain_dbi", type=_DB, default=0.0, help="The AP's antenna gain less cable loss, dBi."
-)
+@click.option("--gain", "ap_gain_dbi", type=_DB, default=0.0, help="The AP's antenna gain less cable loss, dBi.")
 @click.option("--azimuth-pattern", "azimuth", type=FILE, help="The sender's, as angle_deg and gain_db.")
 @click.option("--elevation-pattern", "elevation", type=FILE, help="The sender's, upwards from the horizon.")
 @click.option("--ap-pattern", "ap_elevation", type=FILE, help="The AP's, downwards from the horizon.")
@@ -65,9 +59,7 @@ def walks(single: Path, combined: Path, step_m: float, reading: "ReadOptions", *
     warnings: list[str] = []
     freq_mhz = given["freq_mhz"] or _carrier_mhz(heard, warnings)
     calibrated = given["eirp_dbm"] is not None
-    azimuth, elevation, ap_elevation = (
-        given[name] and read_pattern(given[name], reading) for name in _PATTERNS
-    )
+    azimuth, elevation, ap_elevation = (given[name] and read_pattern(given[name], reading) for name in _PATTERNS)
     track = Track(
         freq_mhz=freq_mhz,
         eirp_dbm=given["eirp_dbm"] or 0.0,
@@ -80,9 +72,7 @@ def walks(single: Path, combined: Path, step_m: float, reading: "ReadOptions", *
     )
     pairs = _paired_legs(paths, heard, step_m, track, warnings)
     base = base_model(freq_mhz, given["base_n"], given["base_c"])
-    corrections = {
-        name: Correction.between(one.features, many.features) for name, (one, many) in pairs.items()
-    }
+    corrections = {name: Correction.between(one.features, many.features) for name, (one, many) in pairs.items()}
     mean = Correction(
         fmean(c.d_slope for c in corrections.values()), fmean(c.d_snr632_db for c in corrections.values())
     )
@@ -113,9 +103,7 @@ def _carrier_mhz(heard: "list[Walk]", warnings: list[str]) -> float:
     if not stated_mhz:
         warnings.append(f"the files give no channel, so {STUDY_FREQ_MHZ:g} MHz is assumed; give --freq")
     elif stated_mhz[0] != stated_mhz[-1]:
-        warnings.append(
-            f"the walks were at {stated_mhz[0]:g} and {stated_mhz[1]:g} MHz; the first is used for both"
-        )
+        warnings.append(f"the walks were at {stated_mhz[0]:g} and {stated_mhz[1]:g} MHz; the first is used for both")
     return stated_mhz[0] if stated_mhz else STUDY_FREQ_MHZ
 
 
@@ -129,14 +117,10 @@ def _paired_legs(
     for path, walk in zip(paths, heard, strict=True):
         position_m = walk.distance_m if walk.surveyed else sample_positions_m(walk.time_s, step_m)
         if not walk.surveyed and len(position_m) < (1 - _MOST_LOST) * position_m[-1] / step_m:
-            warnings.append(
-                f"{path}: the times have long gaps; if the sender stood still, the distances are wrong"
-            )
+            warnings.append(f"{path}: the times have long gaps; if the sender stood still, the distances are wrong")
         legs = walk_legs(position_m, walk.rssi_dbm, walk.snr_db, track, surveyed=walk.surveyed)
         unusable += [
-            f"{path}: the {name} leg is left out, because {leg}"
-            for name, leg in legs.items()
-            if isinstance(leg, str)
+            f"{path}: the {name} leg is left out, because {leg}" for name, leg in legs.items() if isinstance(leg, str)
         ]
         outcomes.append({name: leg for name, leg in legs.items() if isinstance(leg, Leg)})
     pairs = {name: (leg, outcomes[1][name]) for name, leg in outcomes[0].items() if name in outcomes[1]}

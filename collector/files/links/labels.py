@@ -1,7 +1,9 @@
 """Who a row is about: its link, and what the two APs were called when it was written."""
 
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,8 @@ class Labels:
         self._numbers: dict[tuple[Link, ApInfo, ApInfo], int] = {}
         self._labels: list[tuple[Link, ApInfo, ApInfo]] = []
         self._spellings: dict[str, str] = {}
+        self._first_names: dict[str, str] = {}
+        self._has_renames = False
         self._link_numbers: dict[Link, int] = {}
         self._link_of_label = np.empty(0, np.int32)
         self._links: tuple[Link, ...] = ()
@@ -43,18 +47,33 @@ class Labels:
             bare = re.fullmatch("[0-9a-fA-F]{12}", mac)
             ap = as_mac(".".join(re.findall("....", mac)) if bare else mac) or mac
             return ap, ApInfo(name or ap, model)
-        name = self._spellings.setdefault(as_mac(name) or " ".join(name.casefold().split()), name)
+        key = as_mac(name) or " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+        name = self._spellings.setdefault(key, name)
         return as_mac(name) or name, ApInfo(name, model)
 
     def number(self, link: Link, sender: ApInfo, listener: ApInfo, source: str) -> int:
         number = self._numbers.setdefault((link, sender, listener), len(self._labels))
         if number == len(self._labels):
             if number >= MAX_LINKS:
-                raise InputError(
-                    f"{source}: past the limit of {MAX_LINKS:,} links; split it by floor or band"
-                )
+                raise InputError(f"{source}: past the limit of {MAX_LINKS:,} links; split it by floor or band")
             self._labels.append((link, sender, listener))
+            for ap, info in ((link.tx, sender), (link.rx, listener)):
+                self._has_renames |= self._first_names.setdefault(ap, info.name) != info.name
         return number
+
+    def split_at_renames(self, columns: Columns) -> Iterator[Columns]:
+        """Cuts a batch in time order where an AP takes a new name, so that no part knows of a later one."""
+        label, time_s = columns["label"], columns["time_s"]
+        cuts = {0, len(label)}
+        names: dict[str, str] = {}
+        for row in first_uses(label)[0].tolist() if self._has_renames else ():
+            link, sender, listener = self._labels[label[row]]
+            for ap, info in ((link.tx, sender), (link.rx, listener)):
+                if names.get(ap, info.name) != info.name:
+                    cuts.add(int(np.searchsorted(time_s, time_s[row])))
+                names[ap] = info.name
+        for start, end in pairwise(sorted(cuts)):
+            yield {name: column[start:end] for name, column in columns.items()}
 
     def readings(self, columns: Mapping[str, NDArray[Any]]) -> Readings:
         """Call it on batches in turn. Each knows only the links and names that have appeared so far."""
@@ -62,9 +81,7 @@ class Labels:
         self._meet_links(label)
         self._meet_names(label, columns.get("time_s"))
         others = {name: values for name, values in columns.items() if name not in ("label", "rssi_dbm")}
-        return Readings.of(
-            self._links, self._link_of_label[label], columns["rssi_dbm"], aps=self._aps, **others
-        )
+        return Readings.of(self._links, self._link_of_label[label], columns["rssi_dbm"], aps=self._aps, **others)
 
     def _meet_links(self, label: Ints) -> None:
         unmet = np.full(len(self._labels) - len(self._link_of_label), -1, np.int32)

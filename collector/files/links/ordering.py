@@ -42,11 +42,7 @@ def joined(parts: list[Columns]) -> Columns:
     dtypes = {name: column.dtype for part in parts for name, column in part.items()}
 
     def column(part: Columns, name: str) -> NDArray[Any]:
-        return (
-            part[name]
-            if name in part
-            else np.full(len(part["label"]), _BLANKS.get(name, np.nan), dtypes[name])
-        )
+        return part[name] if name in part else np.full(len(part["label"]), _BLANKS.get(name, np.nan), dtypes[name])
 
     return {name: np.concatenate([column(part, name) for part in parts]) for name in dtypes}
 

@@ -68,9 +68,7 @@ class _Parser:
         self._signal = first_of(SIGNAL_FIELDS, table.headers) or ""
         self._time = first_of(("time", "date"), table.headers) or ""
         if request.timed and not self._time:
-            raise InputError(
-                f"{table.header.source}: no column is named time, and a replay needs one; add it"
-            )
+            raise InputError(f"{table.header.source}: no column is named time, and a replay needs one; add it")
         self._times = TimeColumn(self._time, request.options, self._all_time_cells)
         self.ends = Ends(table.header, request.labels, sniffer)
         self.count = 0
@@ -99,10 +97,12 @@ class _Parser:
 
     def _columns(self, block: Block) -> Columns:
         unit, titled_percent = self._request.options.rssi_unit, self._signal == "rssi_percent"
-        rssi_dbm = block.convert(self._signal, lambda cell: values.level_dbm(cell, unit, titled_percent))
-        block, columns = self._keep(
-            block, {"rssi_dbm": rssi_dbm}, ~np.isnan(rssi_dbm), "no reading (blank, 0 or -128)"
+        rssi_dbm = block.convert(
+            self._signal,
+            lambda cell: values.level_dbm(cell, unit, titled_percent),
+            as_written=values.ORDINARY.get(self._signal) if unit != "percent" else None,
         )
+        block, columns = self._keep(block, {"rssi_dbm": rssi_dbm}, ~np.isnan(rssi_dbm), "no reading (blank, 0 or -128)")
         band, radio = radio_columns(block)
         label = self.ends.labels(block, band)
         block, columns = self._keep(
@@ -112,7 +112,7 @@ class _Parser:
             return {}
         for field, (name, read, dtype) in _PLAIN_FIELDS.items():
             if field in block:
-                columns[name] = block.convert(field, read, dtype)
+                columns[name] = block.convert(field, read, dtype, values.ORDINARY.get(field))
         if self._request.snr:
             snr_db = columns["rssi_dbm"] - block.convert("noise_dbm", values.noise_dbm)
             columns["snr_db"] = np.where(np.isnan(snr_db), block.numbers("snr_db", {"db": 1}), snr_db)
@@ -126,9 +126,7 @@ class _Parser:
         """Leaves out the other rows, and counts them."""
         if keep.all():
             return block, columns
-        self._table.skipped.add(
-            reason, block.header.where(block.lines[int(np.argmin(keep))]), int((~keep).sum())
-        )
+        self._table.skipped.add(reason, block.header.where(block.lines[int(np.argmin(keep))]), int((~keep).sum()))
         return block.take(keep), {name: column[keep] for name, column in columns.items()}
 
     def _time_column(self, block: Block) -> Floats:
@@ -142,15 +140,11 @@ class _Parser:
         every_row = np.arange(len(block))
         return Column.of(
             f"{cells.trimmed(day).removesuffix('T00:00:00')} {clock}" if ":" in clock.strip()[:3] else clock
-            for day, clock in zip(
-                block.cells["date"].at(every_row), block.cells["time"].at(every_row), strict=True
-            )
+            for day, clock in zip(block.cells["date"].at(every_row), block.cells["time"].at(every_row), strict=True)
         )
 
     def _all_time_cells(self) -> Iterator[str]:
         if self._path.is_file():  # A pipe cannot be read again.
-            with _open(
-                self._path, self._request, replace(self._request.options, warn=lambda _: None)
-            ) as table:
+            with _open(self._path, self._request, replace(self._request.options, warn=lambda _: None)) as table:
                 for block in table:
                     yield from self._time_cells(block).texts

@@ -33,7 +33,7 @@ def stream_links(
     """
     request = Request(options=options, labels=Labels(), limit_mb=MAX_STREAMED_MB, timed=True)
     for columns in in_time_order((part for _, part in _parts(paths, request)), batch_rows):
-        yield request.labels.readings(columns)
+        yield from map(request.labels.readings, request.labels.split_at_renames(columns))
 
 
 def read_columns(paths: Path | Sequence[Path], request: Request) -> Columns:

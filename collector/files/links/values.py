@@ -17,6 +17,8 @@ _TRUE = ("1", "1.0", "1,0", "true", "t", "yes", "y", "wahr", "vrai", "ja")
 _FALSE = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "nein")
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _MAX_DISTANCE_M = 100_000
+#: A plain number between these bounds means just what it says.
+ORDINARY = {"rssi_dbm": (-127.0, 0.0), "distance_m": (0.0, _MAX_DISTANCE_M), "tx_power_dbm": (-60.0, 60.0)}
 _PERCENT_CURE = (
     "is in percent, which each vendor maps to dBm in its own way; export the level in dBm, "
     "or give --rssi-unit percent to take dBm = percent / 2 - 100"

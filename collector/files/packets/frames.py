@@ -52,10 +52,6 @@ def _sniffer_datagram(data: bytes) -> tuple[str, bytes]:
     if data[start - 2 : start] == _IPV4:
         version_and_size, fragment, protocol, source = struct.unpack_from(">B5xHxB2x4s", data, start)
         start += (version_and_size & 15) * 4
-        if (
-            protocol == _UDP
-            and not fragment & 0x1FFF
-            and _SNIFFER_PORTS & set(struct.unpack_from(">HH", data, start))
-        ):
+        if protocol == _UDP and not fragment & 0x1FFF and _SNIFFER_PORTS & set(struct.unpack_from(">HH", data, start)):
             return str(ipaddress.IPv4Address(source)), data[start + 8 :]
     raise NoReadingError("wired traffic that is not from an AP in sniffer mode")

@@ -72,9 +72,7 @@ def from_peekremote(data: bytes) -> Heard:
     return _heard(data[length:], bool(flags & _PEEK_DAMAGED), signal_dbm, noise_dbm, freq_mhz, channel)
 
 
-def _heard(
-    frame: bytes, damaged: bool, signal_dbm: int, noise_dbm: int, freq_mhz: int, channel: int
-) -> Heard:
+def _heard(frame: bytes, damaged: bool, signal_dbm: int, noise_dbm: int, freq_mhz: int, channel: int) -> Heard:
     if damaged or frame[0] & 3:
         raise NoReadingError("the frame arrived damaged, so its sender is in doubt")
     kind, subtype = frame[0] >> 2 & 3, frame[0] >> 4

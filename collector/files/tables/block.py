@@ -1,7 +1,9 @@
 """A run of a table's rows, held by column. Each distinct cell is converted once."""
 
 import itertools
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,12 +15,15 @@ from collector.errors import InputError
 from collector.files.tables import cells
 from collector.files.tables.column import Column
 from collector.files.tables.header import Header
+from collector.text import printable
 
 _SHOWN_CHARACTERS = 60
+_COMMA_AND_THREE_DIGITS = re.compile(r" *[1-9]\d{0,2},\d{3}[ a-zA-Z]*")
+_DECIMAL_POINT = re.compile(r" *[\d,]{1,20}\.(?:\d\d?|\d{4,})[ a-zA-Z]*")
 
 
 def shown(cell: str) -> str:
-    text = cell.strip()
+    text = printable(cell.strip()[: _SHOWN_CHARACTERS + 1])
     return f'"{text}"' if len(text) <= _SHOWN_CHARACTERS else f'"{text[:_SHOWN_CHARACTERS]}..."'
 
 
@@ -53,18 +58,44 @@ class Block:
         cell = shown(self.cells[field][row])
         return CellError(f"{where}: {self.header.titles[field]} {cell} {problem}", field)
 
-    def convert(self, field: str, read: Callable[[str], Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
-        """`read` of every cell, or of a blank if the table lacks the field. Its ValueError is reported."""
+    def convert(
+        self,
+        field: str,
+        read: Callable[[str], Any],
+        dtype: DTypeLike = np.float64,
+        as_written: tuple[float, float] | None = None,
+    ) -> NDArray[Any]:
+        """`read` of every cell, or of a blank if the table lacks the field. Its ValueError is reported.
+
+        A plain number strictly between the bounds of `as_written` is taken without calling `read`,
+        which is what keeps a column of unrounded numbers quick.
+        """
         if field not in self.cells:
             return np.full(len(self), read(""), dtype)
         texts, codes = self.cells[field].texts, self.cells[field].codes
-        values = []
-        try:
-            for text in texts:
-                values.append(read(text))
-        except ValueError as problem:
-            raise self.error(int(np.argmax(codes == len(values))), field, str(problem)) from None
-        return np.array(values, dtype)[codes]
+        values, unread = np.empty(len(texts), dtype), np.ones(len(texts), bool)
+        if as_written and "_" not in "".join(texts):
+            with suppress(ValueError):
+                values[:] = [float(text or "nan") for text in texts]
+                unread = ~((values > as_written[0]) & (values < as_written[1]))
+        if values.dtype.kind == "f" and unread.any():
+            self._check_decimal_marks(field)
+        for code in np.flatnonzero(unread).tolist():
+            try:
+                values[code] = read(texts[code])
+            except ValueError as problem:
+                raise self.error(int(np.argmax(codes == code)), field, str(problem)) from None
+        return values[codes]
+
+    def _check_decimal_marks(self, field: str) -> None:
+        """Beside 12.5, the comma in 1,234 could be either kind."""
+        column = self.cells[field]
+        doubtful = next(filter(_COMMA_AND_THREE_DIGITS.fullmatch, column.texts), None)
+        if doubtful and any(map(_DECIMAL_POINT.fullmatch, column.texts)):
+            row = int(np.argmax(column.codes == column.texts.index(doubtful)))
+            raise self.error(
+                row, field, "is ambiguous, since other rows have a decimal point; write it without the comma"
+            )
 
     def numbers(self, field: str, units: Mapping[str, float] | None = None) -> Floats:
         """NaN where blank. `units` gives each unit that may follow a number, and its factor."""

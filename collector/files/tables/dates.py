@@ -22,9 +22,7 @@ _MONTHS = (
         "dec|dez|déc|dic",
     ),
 )
-_FILLER = re.compile(
-    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um)\b|(?<=\d)(?:st|nd|rd|th|t)\b|[年月日]"
-)
+_FILLER = re.compile(r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um)\b|(?<=\d)(?:st|nd|rd|th|t)\b|[年月日]")
 #: Hours east of UTC. CST, IST and BST each stand for several zones, and are left out.
 _ZONE_HOURS = {
     **dict.fromkeys(("z", "ut", "utc", "gmt", "wet", "coordinated universal time"), 0),
@@ -136,11 +134,7 @@ def _day(year: str, month: str, day: str) -> int | None:
         return None
     full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
     try:
-        return (
-            date(full_year, int(month), int(day)).toordinal() - _EPOCH_DAY
-            if 1970 <= full_year <= 2200
-            else None
-        )
+        return date(full_year, int(month), int(day)).toordinal() - _EPOCH_DAY if 1970 <= full_year <= 2200 else None
     except ValueError:
         return None
 

@@ -12,7 +12,7 @@ from collector.errors import InputError
 from collector.files.tables.block import Block
 from collector.files.tables.column import Column
 from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
-from collector.files.tables.rows import COMMENT_MARKS, CUT_SHORT, RowFilter, Skipped, is_filler
+from collector.files.tables.rows import COMMENT_MARKS, CUT_SHORT, SURE_COMMENT_MARKS, RowFilter, Skipped, is_filler
 from collector.files.tables.splitting import split_regular
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 MAX_LINE_CHARACTERS = 100_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
+_FIRST_LINE = re.compile(r"^[^\r\n]*")
 _END = "\uffff"  # No character, so no file holds it as a line.
 
 
@@ -102,6 +103,8 @@ class _Body:
     def blocks(self, chunks: Iterable[str]) -> Iterator[Block]:
         for chunk in chunks:
             text = self._unread + chunk
+            if len(self._unread) > MAX_LINE_CHARACTERS:
+                raise self._open_quote(self._next_line)
             end = max(text.rfind("\n"), text.rfind("\r")) + 1
             text, self._unread = text[:end], text[end:]
             if text:
@@ -110,17 +113,36 @@ class _Body:
             yield from self._last_line()
 
     def _regular(self, text: str) -> Block | None:
-        """The block, if every line is a row of data as wide as the header."""
-        if self._separator == " " or any(_starts_a_line(mark, text) for mark in COMMENT_MARKS):
+        """The block, if every line is empty, a comment, or a row of data as wide as the others."""
+        if self._separator == " ":
             return None
-        columns = split_regular(text, self._separator, self._width, self._header.places)
+        has_comments = any(_starts_a_line(mark, text) for mark in COMMENT_MARKS)
+        if not has_comments and (columns := self._split(text)):
+            count = len(next(iter(columns.values())).codes)
+            numbers: Sequence[int] = range(self._next_line, self._next_line + count)
+        else:
+            lines = _lines(text)
+            count, notes = len(lines), ("\r", "\n", *SURE_COMMENT_MARKS)
+            numbers = [n for n, line in enumerate(lines, self._next_line) if not line.startswith(notes)]
+            text = "".join([lines[number - self._next_line] for number in numbers])
+            if len(numbers) in (0, count) or any(_starts_a_line(mark, text) for mark in COMMENT_MARKS):
+                return None
+            if not (columns := self._split(text)):
+                return None
+        self._next_line += count
+        return Block(self._header, columns, numbers)
+
+    def _split(self, text: str) -> dict[str, Column] | None:
+        places, width = self._header.places, self._width
+        columns = split_regular(text, self._separator, width, places)
         if columns is None and '"' in text:
             columns = self._split_quoted(text)
-        if columns is None or self._may_hold_other_rows(columns):
-            return None
-        first_line = self._next_line
-        self._next_line += len(next(iter(columns.values())).codes)
-        return Block(self._header, columns, range(first_line, self._next_line))
+        elif columns is None and _FIRST_LINE.findall(text[:MAX_LINE_CHARACTERS])[0].endswith(self._separator):
+            # Each row ends in a separator that the header lacks.
+            columns = split_regular(text, self._separator, width + 1, {**places, "": width})
+            if columns and columns.pop("").texts != [""]:
+                return None
+        return None if columns is None or self._may_hold_other_rows(columns) else columns
 
     def _split_quoted(self, text: str) -> dict[str, Column] | None:
         lines = _lines(text)
@@ -130,9 +152,7 @@ class _Body:
             return None
         if last != [_END] or len(rows) != len(lines) or set(map(len, rows)) != {self._width}:
             return None
-        return {
-            field: Column.of(map(itemgetter(place), rows)) for field, place in self._header.places.items()
-        }
+        return {field: Column.of(map(itemgetter(place), rows)) for field, place in self._header.places.items()}
 
     def _may_hold_other_rows(self, columns: dict[str, Column]) -> bool:
         """Whether a row could be empty, a ruled line or the header again."""
@@ -178,6 +198,4 @@ class _Body:
             self._skipped.add(CUT_SHORT, self._header.where(records[0][0] if records else self._next_line))
 
     def _open_quote(self, line: int) -> InputError:
-        return InputError(
-            f'{self._header.where(line)}: a quote (") is opened and not closed; remove or close it'
-        )
+        return InputError(f'{self._header.where(line)}: a quote (") is opened and not closed; remove or close it')

@@ -38,8 +38,7 @@ class Header:
     def is_repeated_in(self, row: Sequence[str]) -> bool:
         """Files that were joined end to end bring their headers along."""
         return all(
-            place < len(row) and title_key(row[place]) == title_key(self.row[place])
-            for place in self.places.values()
+            place < len(row) and title_key(row[place]) == title_key(self.row[place]) for place in self.places.values()
         )
 
 
@@ -82,8 +81,7 @@ class Wanted:
         for field, place in header.places.items():
             if keys.count(keys[place]) > 1:
                 raise InputError(
-                    f'{header.where(line)}: two columns are named "{header.titles[field]}"; '
-                    "remove or rename one"
+                    f'{header.where(line)}: two columns are named "{header.titles[field]}"; remove or rename one'
                 )
         return header
 

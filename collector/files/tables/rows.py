@@ -1,5 +1,6 @@
 """Turns rows of any shape into a block, leaving out those that are not data."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +13,9 @@ from collector.files.tables.header import Header, Wanted
 MAX_EMPTY_ROWS = 1_100_000
 CUT_SHORT = "the last line is cut short"
 COMMENT_MARKS = ("#", "//")
+#: No name or value starts with one of these.
+SURE_COMMENT_MARKS = ("# ", "// ")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 
 
 def is_filler(text: str) -> bool:
@@ -74,9 +78,9 @@ class RowFilter:
 
     def _is_comment(self, row: Sequence[str]) -> bool:
         first = row[0].lstrip()
-        if not first.startswith(COMMENT_MARKS):
+        if not first.startswith(COMMENT_MARKS) or _SPREADSHEET_ERROR.fullmatch(first):
             return False
-        return not (self._starts_with_name and len(row) >= self._width and first[1:2].strip())
+        return first.startswith(SURE_COMMENT_MARKS) or len(row) < self._width or not self._starts_with_name
 
     def _is_header(self, row: Sequence[str]) -> bool:
         place = self._marker_place

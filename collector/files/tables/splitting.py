@@ -17,9 +17,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 
 
-def split_regular(
-    text: str, separator: str, width: int, places: Mapping[str, int]
-) -> dict[str, Column] | None:
+def split_regular(text: str, separator: str, width: int, places: Mapping[str, int]) -> dict[str, Column] | None:
     """The columns at `places`. None unless each line has `width` cells, and quotes only round whole ones."""
     if "\0" in text or not separator.isascii():
         return None

@@ -12,10 +12,11 @@ from analyzers.arrays import Floats
 from collector.files.tables import cells
 from collector.files.tables.block import Block
 from collector.files.tables.dates import DAY_S, day_text, possible_days, split_moment, zone_offset_s
+from collector.files.tables.header import title_key
 from collector.files.tables.options import ReadOptions
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-_UNIT_IN_TITLE = re.compile(r"[\W_](s|ms|us|ns)(?:ecs?|econds)?\W*$")
+_UNIT_IN_TITLE = re.compile(r"(?:time|stamp|epoch)(s|ms|us|ns)(?:ecs?|econds)?$")
 _LATEST_S = 7.3e9  # The year 2201.
 _EXCEL_1970 = 25569
 _EXCEL_DAYS = (36526, 73051)  # The years 2000 to 2099.
@@ -47,7 +48,7 @@ class TimeColumn:
     def read(self, block: Block, need_dates: bool = False) -> Floats:
         """NaN where the cell is blank. Times of day alone count from their first midnight."""
         self._need_dates = need_dates
-        self._title = block.header.titles[self._field].lower()
+        self._title = title_key(block.header.titles[self._field])
         self._texts, codes = block.cells[self._field].texts, block.cells[self._field].codes
         self._unit = self._unit or self._find_unit(block)
         time_s = self._read_uniform()
@@ -175,9 +176,7 @@ class TimeColumn:
         if "." in day and "dmy" in self._orders:  # Nobody puts the month first between dots.
             self._orders -= {"mdy"} if len(self._orders) > 1 else set()
         if len({options[order] for order in self._orders}) > 1:
-            choices = (
-                f"--date-order {order} for {day_text(options[order])}" for order in sorted(self._orders)
-            )
+            choices = (f"--date-order {order} for {day_text(options[order])}" for order in sorted(self._orders))
             raise ValueError(f"is ambiguous, and no other row settles it; give {', or '.join(choices)}")
         return options[min(self._orders)]
 

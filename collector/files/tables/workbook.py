@@ -12,7 +12,7 @@ from typing import Any
 import openpyxl
 
 from collector.errors import InputError
-from collector.files.content import MEGABYTE
+from collector.files.content import MEGABYTE, check_unpacking
 from collector.files.tables.block import Block
 from collector.files.tables.header import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER, Header, Wanted
 from collector.files.tables.options import ReadOptions
@@ -57,17 +57,14 @@ def _library_errors(source: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception:
-        raise InputError(
-            f"{source}: the workbook is damaged or cut short; save it again, or as CSV"
-        ) from None
+        raise InputError(f"{source}: the workbook is damaged or cut short; save it again, or as CSV") from None
 
 
 def _check_archive(data: bytes, source: str) -> None:
     sizes = {member.filename: member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()}
     if "xl/workbook.xml" not in sizes:
-        raise InputError(
-            f"{source}: a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV"
-        )
+        raise InputError(f"{source}: a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV")
+    check_unpacking(source, len(data), sum(sizes.values()))
     held = sum(size for name, size in sizes.items() if not name.startswith(("xl/worksheets/", "xl/media/")))
     for size, limit_mb in ((sum(sizes.values()), MAX_UNPACKED_MB), (held, MAX_HELD_MB)):
         if size > limit_mb * MEGABYTE:

@@ -50,9 +50,7 @@ def plot_correction(path: Path, correction: Correction) -> None:
         ("d_c", correction.d_snr632_db, LEVEL_RANGE_DB, "Difference in SNR632 (dB)", "Added to C (dB)"),
     )
     with drawing(path, 10, 4) as figure:
-        for axes, (result, given, (low, high), x_label, y_label) in zip(
-            figure.subplots(1, 2), panels, strict=True
-        ):
+        for axes, (result, given, (low, high), x_label, y_label) in zip(figure.subplots(1, 2), panels, strict=True):
             differences = np.linspace(min(low, given) - 0.5, max(high, given) + 0.5, 100)
             axes.axvspan(low, high, color="0.9", label="The study's range")
             axes.plot(differences, [getattr(Correction(x, x), result) for x in differences])
@@ -83,9 +81,7 @@ def _draw_loss(axes: Axes, leg: Leg, receiver: tuple[str, str, str], calibrated:
     axes.plot(ends_m, leg.n * np.log10(ends_m) + leg.c, color=colour, label=label)
     unit = "dB" if calibrated else "dB, uncalibrated"
     axes.set(xscale="log", xlabel="Distance (m)", ylabel=f"Loss - 20 log10 f ({unit})")
-    axes.xaxis.set(
-        major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=_PLAIN, minor_formatter=NullFormatter()
-    )
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=_PLAIN, minor_formatter=NullFormatter())
     axes.legend()
 
 
