@@ -106,10 +106,11 @@ def main():
                 wait_for_poll(number + 3)
                 figures["cpu"].append(cpu_s(daemon.pid) - ours_before)
                 figures["wall"].append(job_metric(setup, "rfdrift_job_duration_seconds", "poll"))
+        print(setup.log.splitlines()[1].partition("poll ")[2])
     assert scraped.count("\ncolumn_") == rows, "the peers must have read the same values"
     cpu, exporter_cpu = mean(figures["cpu"]), mean(figures["exporter"])
     wall, walk = median(figures["wall"]), median(figures["bulkwalk"])
-    print(f"The peers read {rows:,} values. {setup.log.splitlines()[1].partition('wlc: ')[2]}")
+    print(f"The peers read {rows:,} values.")
     print(f"CPU   rfdrift {cpu:.2f} s   snmp_exporter {exporter_cpu:.2f} s   {cpu / exporter_cpu:.2f}x (target 0.5)")
     print(f"Wall  rfdrift {wall:.2f} s   snmpbulkwalk  {walk:.2f} s   {wall / walk:.2f}x (target 1.5)")
 

@@ -63,13 +63,14 @@ class Health:
     influx_backlog: int | None = None  #: Polls that InfluxDB has not taken; None if none are shipped.
     dropped_polls: int = 0  #: Deleted before InfluxDB took them.
     rejected_lines: int = 0  #: Refused by InfluxDB.
+    reload_error: str | None = None  #: Why the config on disk is not the one in use.
 
     def advancing(self, now_at: float) -> bool:
         """Whether every job still comes round. A restart may cure a stuck job, but not a dead controller."""
         return not any(job.stuck(now_at) for job in self.jobs)
 
     def problems(self, now_at: float) -> list[Problem]:
-        problems = []
+        problems = [Problem(self.reload_error, False)] if self.reload_error else []
         for job in self.jobs:
             if job.stuck(now_at):
                 waited = format_duration(now_at - job.progress_at)

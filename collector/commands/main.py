@@ -1,6 +1,7 @@
 """The `rfdrift` command: finds the subcommand, and turns every failure into a message and an exit code."""
 
 import importlib
+import io
 import os
 import sys
 from typing import Any
@@ -59,5 +60,8 @@ def main() -> None:
     Example:
       rfdrift demo
     """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # An AP's name may not fit the terminal's encoding.
     # Our matrices are small: idle BLAS threads would only spin and take memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

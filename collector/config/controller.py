@@ -8,6 +8,7 @@ from collector.config.cli import CliSettings
 from collector.config.snmp import SnmpSettings
 from collector.config.values import Duration, Host
 from collector.files.documents import Section
+from collector.text import printable
 
 
 class ControllerSettings(Section):
@@ -20,7 +21,7 @@ class ControllerSettings(Section):
     @field_validator("name")
     @classmethod
     def _plain_name(cls, name: str) -> str:
-        if not name.isprintable() or "\\" in name or name != name.strip():
+        if printable(name) != name or "\\" in name or name != name.strip():
             raise ValueError("should be one line, with no backslash and no space at either end")
         return name
 

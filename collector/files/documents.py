@@ -19,6 +19,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 2_000_000
 _ERRORS_SHOWN = 10
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PASTED_SPACES = re.compile("(?:^|[:-])[ \xa0]+", re.MULTILINE)  # Web pages indent with no-break spaces.
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 Place = tuple[str | int, ...]
@@ -58,7 +59,7 @@ class Document:
 
 def read_document(path: Path, limit_mb: int, expand: Callable[[str], str] = str) -> Document:
     """Read YAML (or JSON). `expand` rewrites each value; its ValueError is reported at the value's place."""
-    text = read_text(path, limit_mb)
+    text = _PASTED_SPACES.sub(lambda match: match[0].replace("\xa0", " "), read_text(path, limit_mb))
     try:
         _check_depth(text, path)
         root = yaml.compose(text, _Parser)

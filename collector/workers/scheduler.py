@@ -11,6 +11,7 @@ from pathlib import Path
 from apscheduler.events import EVENT_JOB_MAX_INSTANCES, EVENT_JOB_MISSED, JobEvent
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.interval import IntervalTrigger
 
 from collector.errors import RfdriftError
 from collector.health import Health, JobHealth
@@ -19,6 +20,18 @@ from collector.store.database import DamagedStoreError, StoreError
 log = logging.getLogger(__name__)
 _REPEAT_ERROR_S = 600
 _CLOCK_STEP_S = 2
+
+
+class _Every(IntervalTrigger):
+    """APScheduler lists each run that it missed, which after a step of the clock can be millions."""
+
+    def __init__(self, period_s: float, first_in_s: float) -> None:
+        super().__init__(seconds=period_s, start_date=datetime.now(UTC) + timedelta(seconds=first_in_s), timezone=UTC)
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        if previous_fire_time is None:
+            return self.start_date
+        return previous_fire_time + self.interval * (max(now - previous_fire_time, timedelta()) // self.interval + 1)
 
 
 class Job:
@@ -37,10 +50,8 @@ class Job:
 
     def repeat(self, period_s: float, first_in_s: float) -> None:
         self.state.period_s = period_s
-        first = datetime.now(UTC) + timedelta(seconds=first_in_s)
         if not self._stopping.is_set():
-            self._scheduler.reschedule_job(self.state.name, trigger="interval", seconds=period_s, start_date=first)
-            self._scheduler.modify_job(self.state.name, next_run_time=first)
+            self._scheduler.reschedule_job(self.state.name, trigger=_Every(period_s, first_in_s))
 
 
 class Scheduler:
@@ -62,15 +73,7 @@ class Scheduler:
         job = self._jobs[state.name] = Job(state, self._scheduler, self._stopping)
         self._health.jobs.append(state)
         self._scheduler.add_executor(ThreadPoolExecutor(1), state.name)
-        self._scheduler.add_job(
-            self._run,
-            "interval",
-            args=(job, work),
-            seconds=period_s,
-            id=state.name,
-            executor=state.name,
-            next_run_time=datetime.now(UTC),
-        )
+        self._scheduler.add_job(self._run, _Every(period_s, 0), (job, work), id=state.name, executor=state.name)
         return job
 
     def start(self) -> None:

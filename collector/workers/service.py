@@ -35,7 +35,7 @@ class Service:
         # A poll makes some 100,000 tuples and no cycles. At its default the collector would scan them over
         # and over.
         gc.set_threshold(50_000)
-        fallback = None
+        fallback, reload_error = None, None
         while plan is not None:
             with ExitStack() as running:
                 try:
@@ -43,9 +43,10 @@ class Service:
                 except RfdriftError as error:
                     if fallback is None:
                         raise
-                    log.error("reload failed, so the old config stays: %s", error)
+                    reload_error = _reload_failed(error)
                     plan, fallback = fallback, None
                     continue
+                daemon.health.reload_error, reload_error = reload_error, None
                 systemd.notify("READY=1")
                 page = f"; status page at {daemon.page_url}" if daemon.page_url else ""
                 log.info("started, with its state in %s%s", plan.settings.state_dir, page)
@@ -76,17 +77,23 @@ class Service:
             with suppress(Empty):
                 if self._signals.get(timeout=_TICK_S) != signal.SIGHUP:
                     break
-                if reloaded := self._reloaded():
+                if reloaded := self._reloaded(daemon):
                     return reloaded
         return None
 
-    def _reloaded(self) -> Plan | None:
+    def _reloaded(self, daemon: Daemon) -> Plan | None:
         systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
         try:
             plan = self._load()
         except Exception as error:
-            log.error("reload failed, so the old config stays: %s", describe(error))
+            daemon.health.reload_error = _reload_failed(error)
             systemd.notify("READY=1")
             return None
         log.info("reloading with the new config")
         return plan
+
+
+def _reload_failed(error: Exception) -> str:
+    message = f"reload failed, so the old config stays: {describe(error)}"
+    log.error("%s", message)
+    return message
