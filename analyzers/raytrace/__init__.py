@@ -1,4 +1,4 @@
-"""A 3-D image-method ray tracer for rooms, boxes and thin walls, with MIMO estimates and absorbing ceilings."""
+"""A 3-D image-method ray tracer for rooms, boxes and thin walls, with MIMO and absorbing ceilings."""
 
 from analyzers.raytrace.absorber import Panel, panel_figures, verdict, with_panels
 from analyzers.raytrace.coverage import receive_at

@@ -25,9 +25,7 @@ class Panel:
 
 
 def panel_figures(material: Material, freq_mhz: float) -> Panel:
-    passed, reflected = (
-        abs(law(material, freq_mhz, np.ones(1))[0, 0]) ** 2 for law in (transmission, reflection)
-    )
+    passed, reflected = (abs(law(material, freq_mhz, np.ones(1))[0, 0]) ** 2 for law in (transmission, reflection))
     return Panel(float(decibels(passed)), float(decibels(reflected)), max(float(1 - passed - reflected), 0.0))
 
 
@@ -57,10 +55,4 @@ def with_panels(scene: Scene, height_m: float, panel: Material = MATERIALS["rock
 
 
 def verdict(delay_spread_ns: float) -> Literal["harmless", "marginal", "harmful"]:
-    return (
-        "harmless"
-        if delay_spread_ns <= HARMLESS_NS
-        else "marginal"
-        if delay_spread_ns < HARMFUL_NS
-        else "harmful"
-    )
+    return "harmless" if delay_spread_ns <= HARMLESS_NS else "marginal" if delay_spread_ns < HARMFUL_NS else "harmful"

@@ -30,9 +30,7 @@ class Grid:
                 f"a step of {step_m:g} m gives {counts.prod():,.0f} receivers, past the limit of "
                 f"{MAX_GRID_POINTS:,}; take a larger step"
             )
-        x_m, y_m = (
-            (low[n] + high[n]) / 2 + step_m * (np.arange(counts[n]) - (counts[n] - 1) / 2) for n in (0, 1)
-        )
+        x_m, y_m = ((low[n] + high[n]) / 2 + step_m * (np.arange(counts[n]) - (counts[n] - 1) / 2) for n in (0, 1))
         return cls(x_m, y_m, height_m, step_m)
 
     @property

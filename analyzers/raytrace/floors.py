@@ -14,13 +14,14 @@ from analyzers.raytrace.coverage import Grid, receive_from
 from analyzers.raytrace.em.fresnel import transmission
 from analyzers.raytrace.materials import MATERIALS, Material
 from analyzers.raytrace.scene import Antenna, Room, Scene, SceneError, ThinWall
-from analyzers.raytrace.tracer import tracer_for
+from analyzers.raytrace.tracer import Tracer, tracer_for
 from analyzers.raytrace.vectors import Progress, part_of, silent
 from analyzers.site import Layout, Wall
 
 DEFAULT_CEILING_M = 3.0
-#: Coverage at a point is the best of this many of the nearest APs.
-NEAREST_APS = 5
+#: For coverage, this many of the nearest APs are ranked by their straight path, and the best few are traced.
+_NEAREST_APS = 12
+_TRACED_APS = 3
 _MARGIN_M = 1.0
 #: An AP on the ceiling has its antenna this far below it.
 _BODY_M = 0.05
@@ -64,9 +65,7 @@ class FloorScene:
             freq_mhz=freq_mhz,
             tx=Antenna((x, y, z), "isotropic"),
             rx=Antenna((x + _MARGIN_M / 2, y, z), "isotropic"),
-            room=Room(
-                (width_m, depth_m, ceiling_m), (MATERIALS["absorber"],) * 4 + (MATERIALS["concrete"],) * 2
-            ),
+            room=Room((width_m, depth_m, ceiling_m), (MATERIALS["absorber"],) * 4 + (MATERIALS["concrete"],) * 2),
             walls=tuple(wall for wall in walls if wall),
             max_reflections=max_reflections,
             max_diffractions=max_diffractions,
@@ -83,37 +82,41 @@ class FloorScene:
         one_sender = len(np.unique(tx)) == 1
         pairs = np.column_stack([tx, rx]) if one_sender else np.sort(np.column_stack([tx, rx]))
         pairs, number = np.unique(pairs, axis=0, return_inverse=True)
-        return self._power_db(pairs[:, 0], self.places[pairs[:, 1]], progress)[number.ravel()]
+        return self._power_db(self._tracer, pairs[:, 0], self.places[pairs[:, 1]], progress)[number.ravel()]
 
     def grid(self, step_m: float, height_m: float) -> Grid:
         """In the scene's coordinates."""
         grid = Grid.over(*self.scene.bounds(), step_m, height_m)
         if not self.scene.is_free(grid.points[:1])[0]:
-            raise SceneError(
-                f"a receiver at {height_m:g} m is not between the floor and the ceiling; lower it"
-            )
+            raise SceneError(f"a receiver at {height_m:g} m is not between the floor and the ceiling; lower it")
         return grid
 
-    def coverage(
-        self, grid: Grid, aps: Ints, eirp_dbm: Floats, progress: Progress = silent
-    ) -> tuple[Floats, Ints]:
+    def coverage(self, grid: Grid, aps: Ints, eirp_dbm: Floats, progress: Progress = silent) -> tuple[Floats, Ints]:
         """The strongest level at each point, and which of `aps` gives it, or -1."""
         points = grid.points
-        nearest = KDTree(self.places[aps]).query(points, range(1, min(NEAREST_APS, len(aps)) + 1))[1]
-        targets = np.repeat(points, nearest.shape[1], 0)
-        level_dbm = (
-            self._power_db(aps[nearest.ravel()], targets, progress).reshape(nearest.shape) + eirp_dbm[nearest]
-        )
+        nearest = KDTree(self.places[aps]).query(points, range(1, min(_NEAREST_APS, len(aps)) + 1))[1]
+
+        def levels_dbm(tracer: Tracer, chosen: Ints, progress: Progress) -> Floats:
+            targets = np.repeat(points, chosen.shape[1], 0)
+            power_db = self._power_db(tracer, aps[chosen.ravel()], targets, progress)
+            return power_db.reshape(chosen.shape) + eirp_dbm[chosen]
+
+        if nearest.shape[1] > _TRACED_APS:
+            straight = tracer_for(replace(self.scene, max_reflections=0, max_diffractions=0))
+            ranks = np.argsort(-levels_dbm(straight, nearest, part_of(progress, 0, 1, 5)), kind="stable")
+            nearest = np.take_along_axis(nearest, ranks[:, :_TRACED_APS], 1)
+            progress = part_of(progress, 1, 4, 5)
+        level_dbm = levels_dbm(self._tracer, nearest, progress)
         best = np.arange(len(points)), np.nan_to_num(level_dbm, nan=-np.inf).argmax(1)
         return level_dbm[best], np.where(np.isnan(level_dbm[best]), -1, aps[nearest[best]])
 
-    def _power_db(self, tx: Ints, targets: Floats, progress: Progress) -> Floats:
+    def _power_db(self, tracer: Tracer, tx: Ints, targets: Floats, progress: Progress) -> Floats:
         power_db = np.full(len(tx), np.nan)
         done = 0
         for sender in np.unique(tx):
             rows = np.flatnonzero(tx == sender)
             step = part_of(progress, done, len(rows), len(tx))
-            heard = receive_from(self._tracer, self.scene, self.places[sender], targets[rows], step)
+            heard = receive_from(tracer, self.scene, self.places[sender], targets[rows], step)
             power_db[rows] = heard.power_sum_db
             done += len(rows)
         return power_db
@@ -130,18 +133,14 @@ class FloorScene:
 @lru_cache(maxsize=1024)
 def wall_material(name: str, loss_db: float | None, freq_mhz: float) -> Material:
     """The slab that a wall's name suggests. With `loss_db` it is the thinnest that loses that much head-on."""
-    kind, thickness_m = next(
-        entry[1:] for entry in _KINDS if any(word in name.casefold() for word in entry[0])
-    )
+    kind, thickness_m = next(entry[1:] for entry in _KINDS if any(word in name.casefold() for word in entry[0]))
     if loss_db is None:
         return MATERIALS[kind].slab(thickness_m)
     # Metal passes nothing, so a "metal" wall with a stated loss must be partly something else.
     material = MATERIALS["concrete" if kind == "metal" else kind]
 
     def excess(thickness_m: float) -> float:
-        return float(
-            10 ** (-loss_db / 20) - abs(transmission(material.slab(thickness_m), freq_mhz, np.ones(1))[0, 0])
-        )
+        return float(10 ** (-loss_db / 20) - abs(transmission(material.slab(thickness_m), freq_mhz, np.ones(1))[0, 0]))
 
     thin_m, thick_m = 0.0, 1e-3
     while excess(thick_m) < 0:

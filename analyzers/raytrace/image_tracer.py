@@ -47,9 +47,7 @@ class ImageTracer:
         self._mirrors = Mirrors(self._faces, np.flatnonzero(reflects), edges, self._tolerance_m)
         self._obstacles = Obstacles(self._faces, self._scale_m, self._tolerance_m)
 
-    def batches(
-        self, tx: Floats, receivers: Floats, progress: Progress = silent
-    ) -> Iterator[tuple[slice, Paths]]:
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
         receivers = ties.nudged(receivers, self._scale_m)
         images = self._mirrors.grow(ties.nudged(tx, self._scale_m)[None], self._scene.max_reflections)
         edges = self._edges if self._edges and len(self._edges.length_m) else None
@@ -113,9 +111,7 @@ class ImageTracer:
             progress(done)
             yield paths
 
-    def _over_edges(
-        self, found: Bends, edges: Edges, trees: tuple[Images, Images], keep_corners: bool
-    ) -> Paths:
+    def _over_edges(self, found: Bends, edges: Edges, trees: tuple[Images, Images], keep_corners: bool) -> Paths:
         scene = self._scene
         (out, out_real), (back, back_real) = (
             self._trace_back(tree, found.image[side], found.point[side]) for side, tree in enumerate(trees)
@@ -144,9 +140,7 @@ class ImageTracer:
         )
 
     def _trace_back(self, images: Images, image: Ints, targets: Floats) -> tuple[Rays, Bools]:
-        return trace_back(
-            images, image, targets, self._faces, int(self._scene.max_reflections), self._tolerance_m
-        )
+        return trace_back(images, image, targets, self._faces, int(self._scene.max_reflections), self._tolerance_m)
 
     def _slabs(self, crossings: Crossings, rays: int) -> Ints:
         return np.ceil(np.bincount(crossings.ray, self._faces.share[crossings.face], rays)).astype(int)

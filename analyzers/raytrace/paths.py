@@ -100,7 +100,8 @@ def frequency_response(paths: Paths, freq_mhz: Floats, progress: Progress = sile
     for rows in pieces(len(paths), _TERMS_AT_ONCE // len(freq_mhz)):
         response += np.exp(-2e6j * np.pi * np.outer(freq_mhz, paths.delay_s[rows])) @ paths.gain[rows]
         progress(rows.stop / len(paths))
-    return response * paths.freq_mhz / freq_mhz
+    response *= paths.freq_mhz / freq_mhz
+    return response
 
 
 def convergence(paths: Paths, max_reflections: int) -> tuple[float, float]:

@@ -150,4 +150,5 @@ class Scene:
 
 
 def _in_box(box: Box, points: Floats) -> Bools:
-    return ((points > np.subtract(box.low, CLEARANCE_M)) & (points < np.add(box.high, CLEARANCE_M))).all(1)
+    outside_m = np.maximum(box.low - points, points - box.high).max(1)
+    return outside_m < CLEARANCE_M

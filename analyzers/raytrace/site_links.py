@@ -25,13 +25,9 @@ class SiteLinks:
         return SiteLinks(*(getattr(self, field.name)[keep] for field in fields(self)))
 
 
-def planned_links(
-    layout: Layout, senders: Ints, listeners: Ints, options: FitOptions, freq_mhz: float
-) -> SiteLinks:
+def planned_links(layout: Layout, senders: Ints, listeners: Ints, options: FitOptions, freq_mhz: float) -> SiteLinks:
     """From each sender to each other listener on its floor."""
-    heard_by = [
-        listeners[(layout.floor[listeners] == layout.floor[ap]) & (listeners != ap)] for ap in senders
-    ]
+    heard_by = [listeners[(layout.floor[listeners] == layout.floor[ap]) & (listeners != ap)] for ap in senders]
     tx, rx = np.repeat(senders, [len(each) for each in heard_by]), np.concatenate(heard_by)
     gain_dbi = np.array([options.ap_gain_dbi("", band_of_freq(freq_mhz) or "", ap) for ap in layout.aps])
     power_dbm = ASSUMED_POWER_DBM if options.tx_power_dbm is None else options.tx_power_dbm
@@ -45,8 +41,8 @@ def measured_links(
 ) -> tuple[SiteLinks, list[str]]:
     """The links that have readings, and notes on what was left out or assumed.
 
-    Each band is traced at its centre, and the 1/f law carries that to each reading's channel. `freq_mhz` keeps
-    only its own band. Readings of no known band are taken to be at `default_mhz`.
+    Each band is traced at its centre, and the 1/f law carries that to each reading's channel. `freq_mhz`
+    keeps only its own band. Readings of no known band are taken to be at `default_mhz`.
     """
     sound = readings.take(np.isfinite(readings.rssi_dbm))
     wanted = band_of_freq(freq_mhz) if freq_mhz else None
@@ -72,17 +68,11 @@ def measured_links(
                 ends[row, end] = ap
                 budget_dbm[row] += options.ap_gain_dbi(info.model, link.band, layout.aps[ap])
     tx, rx = ends.T
-    heard = np.isfinite(measured_dbm) & [
-        freq_mhz is None or link.band in ("", wanted) for link in sound.links
-    ]
+    heard = np.isfinite(measured_dbm) & [freq_mhz is None or link.band in ("", wanted) for link in sound.links]
     usable = heard & (ends >= 0).all(1) & (layout.floor[tx] == layout.floor[rx]) & (tx != rx)
     notes = []
     if left_out := int((heard & ~usable).sum()):
-        notes.append(
-            f"{left_out:,} measured links were left out: an AP is not in the site, or on another floor"
-        )
+        notes.append(f"{left_out:,} measured links were left out: an AP is not in the site, or on another floor")
     if np.isnan(power_dbm[usable]).any():
-        notes.append(
-            f"some readings have no transmit power, so {ASSUMED_POWER_DBM:g} dBm was taken; set --tx-power"
-        )
+        notes.append(f"some readings have no transmit power, so {ASSUMED_POWER_DBM:g} dBm was taken; set --tx-power")
     return SiteLinks(tx, rx, traced_mhz, budget_dbm, measured_dbm).take(usable), notes

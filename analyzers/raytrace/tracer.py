@@ -21,9 +21,7 @@ _BOUNCES_AT_ONCE = 60_000
 class Tracer(Protocol):
     """Traces one scene between any places. The places are not checked."""
 
-    def batches(
-        self, tx: Floats, receivers: Floats, progress: Progress = silent
-    ) -> Iterator[tuple[slice, Paths]]:
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
         """The (n, 3) receivers a few at a time, with all their paths, in which they count from 0."""
 
 
@@ -57,9 +55,7 @@ class LatticeTracer:
         self._cells = lattice.cells(scene.max_reflections, [face.reflects for face in room.faces])
         self._reflections = np.abs(self._cells).sum(1, dtype=np.int16)
 
-    def batches(
-        self, tx: Floats, receivers: Floats, progress: Progress = silent
-    ) -> Iterator[tuple[slice, Paths]]:
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
         tx, receivers = ties.nudged(tx, self._scale_m), ties.nudged(receivers, self._scale_m)
         count = len(self._cells)
         at_once = max(_BOUNCES_AT_ONCE // (self._scene.max_reflections + 3), 2_000)

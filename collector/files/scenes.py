@@ -19,7 +19,8 @@ LIMIT_MB = 4
 MAX_BOXES = 500
 MAX_WALLS = 5_000
 MAX_ELEMENTS = 64
-MAX_COORDINATE_M = 100_000
+MAX_COORDINATE_M = 1_000_000
+_MAX_CONSTANT = 1e15
 _NOT_A_SCENE = "this is a site, not a scene; trace it with --site"
 _AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
@@ -33,11 +34,20 @@ def _numbers(count: int, form: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _complex_parts(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    written = re.fullmatch(r"([\d.]+)-(?:j([\d.]+)|([\d.]+)j)", value.replace(" ", ""))
-    return [written[1], written[2] or written[3]] if written else [value, 0]
+def _permittivity(value: Any) -> tuple[float, float]:
+    parts = value
+    if isinstance(value, str):
+        written = re.fullmatch(r"([\d.]+)-(?:j([\d.]+)|([\d.]+)j)", value.replace(" ", ""))
+        parts = [written[1], written[2] or written[3]] if written else [value, 0]
+    try:
+        real, loss = map(float, parts if isinstance(parts, list) else ())
+    except (TypeError, ValueError):
+        raise ValueError("should be a number or [real, loss], with a point for decimals") from None
+    if not 1 <= real <= _MAX_CONSTANT:
+        raise ValueError("the real part is relative to vacuum, so it should be from 1 to 1e15")
+    if not 0 <= loss <= _MAX_CONSTANT:
+        raise ValueError("write the loss without a sign, and at most 1e15: 6.3 - 2.7j is [6.3, 2.7]")
+    return real, loss
 
 
 def _direction(value: Any) -> Any:
@@ -65,11 +75,7 @@ _Coordinate = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
 _Length = Annotated[float, Field(ge=0.001, le=MAX_COORDINATE_M)]
 _Place = Annotated[tuple[_Coordinate, _Coordinate, _Coordinate], _numbers(3, "[x, y, z] in metres")]
 _PlanPlace = Annotated[tuple[_Coordinate, _Coordinate], _numbers(2, "[x, y] in metres")]
-_Permittivity = Annotated[
-    tuple[Annotated[float, Field(ge=1, le=1e15)], Annotated[float, Field(ge=0, le=1e15)]],
-    _numbers(2, "a number or [real, loss]"),
-    BeforeValidator(_complex_parts),
-]
+_Permittivity = Annotated[tuple[float, float], BeforeValidator(_permittivity)]
 _Axis = Annotated[
     tuple[_Coordinate, _Coordinate, _Coordinate],
     _numbers(3, "x, y, z or a direction such as [1, 1, 0]"),
@@ -81,7 +87,7 @@ _Axis = Annotated[
 class _Material(Section):
     like: str | None = None
     permittivity: _Permittivity | None = None
-    conductivity: float | None = Field(default=None, ge=0, le=1e15)
+    conductivity: float | None = Field(default=None, ge=0, le=_MAX_CONSTANT)
     reflection: float | None = Field(default=None, ge=0.5, lt=1)
     thickness_m: float | None = Field(default=None, ge=1e-9, le=1_000)
 
@@ -130,7 +136,7 @@ class _Scene(Section):
     frequency_mhz: Annotated[float, AfterValidator(_mhz)]
     max_reflections: int = Field(default=3, ge=0)
     max_diffractions: int = Field(default=0, ge=0)
-    materials: dict[str, _Material] = {}
+    materials: dict[str, _Material] = Field(default={})
     room: _Room | None = None
     boxes: list[_Box] = Field(default=[], max_length=MAX_BOXES)
     walls: list[_Wall] = Field(default=[], max_length=MAX_WALLS)
@@ -171,9 +177,9 @@ def read_scene(path: Path) -> SceneFile:
 
 
 def _scene(given: _Scene, materials: Mapping[str, Material]) -> Scene:
-    room = given.room and Room(
-        given.room.size, tuple(_face(given.room, name, materials) for name in FACE_NAMES)
-    )
+    room = None
+    if given.room:
+        room = Room(given.room.size, tuple(_face(given.room, name, materials) for name in FACE_NAMES))
     boxes = [
         Box(box.min, box.max, _named(box.material, materials, "boxes", number, "material"))
         for number, box in enumerate(given.boxes)
@@ -210,9 +216,7 @@ def _materials(given: Mapping[str, _Material]) -> dict[str, Material]:
     own: dict[str, Material] = {}
     for name, entry in given.items():
         if _key(name) in own:
-            raise SceneError(
-                "differs from another name only in case or spacing; rename one", "materials", name
-            )
+            raise SceneError("differs from another name only in case or spacing; rename one", "materials", name)
         own[_key(name)] = _material(name, entry, MATERIALS | own)
     return MATERIALS | own
 
@@ -221,9 +225,7 @@ def _material(name: str, entry: _Material, known: Mapping[str, Material]) -> Mat
     stated = entry.permittivity is not None or entry.conductivity is not None
     if entry.reflection is not None:
         if stated or entry.like is not None:
-            raise SceneError(
-                "stands in place of permittivity, conductivity and like", "materials", name, "reflection"
-            )
+            raise SceneError("stands in place of permittivity, conductivity and like", "materials", name, "reflection")
         material = conductor(entry.reflection)
     elif entry.like is not None:
         material = _named(entry.like, known, "materials", name, "like")

@@ -112,7 +112,7 @@ def mimo_json(method: str, matrices: Complexes, found: Capacity, seconds: float)
     }
 
 
-def _spread_json(values: Floats) -> dict[str, float]:
+def _spread_json(values: Floats) -> dict[str, Any]:
     return {"mean": values.mean()} | {f"p{p}": np.percentile(values, p) for p in _PERCENTILES}
 
 

@@ -50,10 +50,8 @@ def carry(name: str, rays: Rays, crossings: Crossings, faces: Faces, surfaces: S
     return Carried(field, leaving, direction)
 
 
-def _pass_slabs(
-    field: Complexes, direction: Floats, ray: Ints, face: Ints, faces: Faces, surfaces: Surfaces
-) -> None:
-    """Changes `field` in place. Slabs at different angles do not commute, so each ray takes its own in turn."""
+def _pass_slabs(field: Complexes, direction: Floats, ray: Ints, face: Ints, faces: Faces, surfaces: Surfaces) -> None:
+    """Changes `field` in place. Slabs at different angles do not commute, so they are taken in turn."""
     normal, incident = faces.slab_normal.take(face, 0), direction.take(ray, 0)
     cosine = dot(incident, normal)
     te, tm = surfaces.transmission(faces.material[face], np.abs(cosine), faces.share[face])
@@ -82,9 +80,7 @@ def jones(coefficients: Complexes, first: Floats, second: Floats) -> Complexes:
     """
     te, tm = coefficients
     excess = (tm - te) / np.maximum(first * first + second * second, _HEAD_ON)
-    return np.array(
-        [te + excess * (first * first), excess * (first * second), te + excess * (second * second)]
-    )
+    return np.array([te + excess * (first * first), excess * (first * second), te + excess * (second * second)])
 
 
 def through_lattice(room: Room, freq_mhz: float, paths: Unfolded) -> Complexes:
@@ -111,4 +107,5 @@ def through_lattice(room: Room, freq_mhz: float, paths: Unfolded) -> Complexes:
             mixing * vertical + cross.take(entry) * horizontal,
         )
     # A floor or a ceiling turns the receiver's image upside down.
-    return vertical * paths.flips[:, 2]
+    vertical *= paths.flips[:, 2]
+    return vertical

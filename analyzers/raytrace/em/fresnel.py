@@ -1,8 +1,8 @@
 """Reflection and transmission of plane waves by half-spaces and slabs, as in ITU-R P.2040.
 
 Coefficients come stacked as (2, ...): the field square to the plane of incidence (TE), then the field in it
-(TM). The reflected field is taken in the mirror image of the incident frame, so both coefficients are equal at
-normal incidence, and both are -1 for a perfect conductor.
+(TM). The reflected field is taken in the mirror image of the incident frame, so both coefficients are
+equal at normal incidence, and both are -1 for a perfect conductor.
 """
 
 from collections.abc import Iterator, Sequence
@@ -37,9 +37,7 @@ def reflection(material: Material, freq_mhz: float, cosine: Floats) -> Complexes
     return slab + transmission(material, freq_mhz, cosine) ** 2 * echo / (1 - slab * in_gap)
 
 
-def transmission(
-    material: Material, freq_mhz: float, cosine: Floats, share: Floats | None = None
-) -> Complexes:
+def transmission(material: Material, freq_mhz: float, cosine: Floats, share: Floats | None = None) -> Complexes:
     """Relative to the air that the slab replaces, to the power of `share`, which is 1 or 1/2."""
     if material.thickness_m is None:
         return np.zeros((2, *cosine.shape), complex)
@@ -86,6 +84,6 @@ class Surfaces:
         return result
 
     def _groups(self, number: Ints) -> Iterator[tuple[Material, Any]]:
-        present = np.flatnonzero(np.bincount(number))
+        present = np.flatnonzero(np.bincount(number)).tolist()
         for one in present:
             yield self._materials[one], slice(None) if len(present) == 1 else np.flatnonzero(number == one)

@@ -21,10 +21,8 @@ _EIGHTH_TURN = np.exp(0.25j * np.pi)
 _Pair = tuple[Complexes, Complexes]
 
 
-def diffracted(
-    bends: Bends, edges: Edges, surfaces: Surfaces, sent: Complexes, heard: Complexes
-) -> Complexes:
-    """What the receiver picks up, per metre. `sent` and `heard` are the antennas' (n, 3) fields at the edge."""
+def diffracted(bends: Bends, edges: Edges, surfaces: Surfaces, sent: Complexes, heard: Complexes) -> Complexes:
+    """What the receiver picks up, per metre. `sent` and `heard` are their (n, 3) fields at the edge."""
     k = wavenumber(surfaces.freq_mhz)
     (before, after), opening = bends.angle, edges.opening[bends.edge]
     near_m, far_m = bends.distance_m + bends.across_m / 2
@@ -62,12 +60,7 @@ def _term(angle: Floats, opening: Floats, phase_length: Floats) -> Complexes:
     off = np.where(off == 0, 1e-30, off)
     root = np.sqrt(2 * phase_length) * np.abs(np.sin(off / 2))
     # F(x) = sqrt(pi x) exp(j pi/4) w(exp(j 3 pi/4) sqrt(x)), with w the Faddeeva function.
-    return (
-        root
-        / np.tan(off * np.pi / (2 * opening))
-        * (np.sqrt(np.pi) * _EIGHTH_TURN)
-        * wofz(_EIGHTH_TURN**3 * root)
-    )
+    return root / np.tan(off * np.pi / (2 * opening)) * (np.sqrt(np.pi) * _EIGHTH_TURN) * wofz(_EIGHTH_TURN**3 * root)
 
 
 def _across_rim(bends: Bends, k: float) -> Complexes:
@@ -79,9 +72,7 @@ def _across_rim(bends: Bends, k: float) -> Complexes:
     rows = np.flatnonzero(bends.across_m > 0)
     one, other = np.abs(np.abs(bends.angle[:, rows] - np.pi) - np.pi / 2)
     both = one * other / np.maximum(one + other, 1e-30)
-    factor[rows] = wofz(
-        _EIGHTH_TURN**3 * np.sqrt(2 * k * bends.across_m[rows]) * bends.sin_slant[rows] * both
-    )
+    factor[rows] = wofz(_EIGHTH_TURN**3 * np.sqrt(2 * k * bends.across_m[rows]) * bends.sin_slant[rows] * both)
     return factor
 
 
@@ -98,7 +89,7 @@ def _inner(one: _Pair, other: _Pair) -> Complexes:
 def _reflected(
     field: _Pair, bends: Bends, surfaces: Surfaces, material: Ints, before: Floats, after: Floats, sense: int
 ) -> _Pair:
-    """The field mirrored by one face, from which the two rays stand `before` and `after`, turning by `sense`."""
+    """The field mirrored by one face, from which the rays stand `before` and `after`, turning by `sense`."""
     grazing = np.minimum(np.minimum(before, after), np.pi / 2)
     sine = np.sin(grazing)
     coefficients = surfaces.reflection(material, bends.sin_slant * sine)
@@ -108,9 +99,7 @@ def _reflected(
     return keep * field[0] + mix * field[1], -(mix * field[0] + cross * field[1])
 
 
-def _through_slabs(
-    field: _Pair, bends: Bends, edges: Edges, surfaces: Surfaces, rows: Ints, first_face: int
-) -> _Pair:
+def _through_slabs(field: _Pair, bends: Bends, edges: Edges, surfaces: Surfaces, rows: Ints, first_face: int) -> _Pair:
     """The field of `rows` after both faces, along the line halfway between the two rays."""
     edge = bends.edge[rows]
     theta, phi = field[0][rows], field[1][rows]

@@ -45,10 +45,9 @@ class Bends:
     sin_slant: Floats
 
     def take(self, keep: Bools) -> "Bends":
-        both = (self.image, self.point, self.angle, self.distance_m)
-        image, point, angle, distance_m = (column[:, keep] for column in both)
+        point, angle, distance_m = (column[:, keep] for column in (self.point, self.angle, self.distance_m))
         rest = (column[keep] for column in (self.across_m, self.cos_slant, self.sin_slant))
-        return Bends(self.edge[keep], image, point, angle, distance_m, *rest)
+        return Bends(self.edge[keep], self.image[:, keep], point, angle, distance_m, *rest)
 
 
 def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
@@ -59,9 +58,7 @@ def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
         slope = images.beam[:, rows, :3] @ half.T
         middle = images.beam[:, rows] @ middles + (edges.width_m - tolerance_m)
         pair = np.flatnonzero((np.abs(slope) + middle).min(0) > 0)
-        low, high = where_positive(
-            *(values.reshape(len(values), -1).take(pair, 1) for values in (slope, middle))
-        )
+        low, high = where_positive(*(values.reshape(len(values), -1).take(pair, 1) for values in (slope, middle)))
         lit = low < high
         found.append((pair[lit] + rows.start * len(half), low[lit], high[lit]))
     pair, low, high = (np.concatenate(column) for column in zip(*found, strict=True))
@@ -98,7 +95,7 @@ def bends(sent: Sightings, heard: Sightings, edges: Edges, max_depth: int) -> It
         stop = max(start + 1, int(np.searchsorted(done, done[start] - counts[start] + _PAIRS_AT_ONCE)))
         b, a = ranges(first[start:stop], counts[start:stop])
         b += start
-        # A first look, from the corner of the 0-face alone. A rim's other corner may move the point by `slack`.
+        # A first look, from the 0-face's corner. A rim's other corner may move the point by `slack_m`.
         near_m, rise_m = sent.distance_m[a], heard.local[:, 2][b] - sent.local[:, 2][a]
         slope = rise_m / (near_m + heard.distance_m[b])
         at_m = sent.local[:, 2][a] + slope * near_m
@@ -122,7 +119,7 @@ def _bend(edges: Edges, edge: Ints, image: Ints, local: Floats) -> Bends:
     # Unrolled round the edge, the path is a straight line.
     run_m, rise_m = flat_m[0] + flat_across_m + flat_m[1], z[1] - z[0]
     length_m = np.hypot(run_m, rise_m)
-    at_m = z + flat_m * (rise_m / run_m) * [[1], [-1]]
+    at_m = z[0] + np.array([flat_m[0], flat_m[0] + flat_across_m]) * (rise_m / run_m)
     middle_m = (at_m[0] + at_m[1]) / 2
     sin_slant = run_m / length_m
     point = np.stack([edges.world(edge, corner_y[side], at_m[side]) for side in (0, 1)])
@@ -135,7 +132,7 @@ def _bend(edges: Edges, edge: Ints, image: Ints, local: Floats) -> Bends:
 
 
 def _corners(x: Floats, y: Floats, width_m: Floats) -> Floats:
-    """Where across a rim each side's ray touches it, by Fermat's principle. An image with x < 0 sees it all."""
+    """Where across a rim each ray touches it, by Fermat's principle. An image with x < 0 sees it all."""
     own = np.where(y > 0, 0, -width_m)
     sees = x < 0
     mirror = (y[0] * x[1] + y[1] * x[0]) / np.where(sees.all(0), x[0] + x[1], 1)

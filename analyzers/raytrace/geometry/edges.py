@@ -97,17 +97,12 @@ def _box_edges(scene: Scene, solids: Solids, box: int) -> Iterator[_Edge]:
         # The 0-face is square to `across`, which for a screen makes it the broad face.
         across, end = sorted({0, 1, 2} - {along}, key=lambda axis: axis != thin_axis)
         whole = (float(solids.low[box, along]), float(solids.high[box, along]))
-        hidden = {
-            sign: _hidden_spans(solids, box, neighbors, along, {across: sign, end: end_sign})
-            for sign in (-1, 1)
-        }
+        hidden = {sign: _hidden_spans(solids, box, neighbors, along, {across: sign, end: end_sign}) for sign in (-1, 1)}
         for span in _split(whole, hidden[-1] + hidden[1]):
             exposed = [sign for sign in (-1, 1) if not _within(span, hidden[sign])]
             is_rim = thin_axis >= 0 and len(exposed) == 2
             for sign in exposed[:1] if is_rim else exposed:
-                foot = axes[across] * solids.side(box, across, sign) + axes[end] * solids.side(
-                    box, end, end_sign
-                )
+                foot = axes[across] * solids.side(box, across, sign) + axes[end] * solids.side(box, end, end_sign)
                 yield _Edge(
                     foot + axes[along] * span[0],
                     foot + axes[along] * span[1],
@@ -120,9 +115,7 @@ def _box_edges(scene: Scene, solids: Solids, box: int) -> Iterator[_Edge]:
                 )
 
 
-def _hidden_spans(
-    solids: Solids, box: int, neighbors: list[int], along: int, signs: dict[int, int]
-) -> list[_Span]:
+def _hidden_spans(solids: Solids, box: int, neighbors: list[int], along: int, signs: dict[int, int]) -> list[_Span]:
     """Where one edge of a box is buried, lies flush with something, or is also a later box's edge."""
     if any(solids.on_room_face(box, axis, sign) for axis, sign in signs.items()):
         return [(-math.inf, math.inf)]

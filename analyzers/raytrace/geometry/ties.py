@@ -11,7 +11,9 @@ from analyzers.arrays import Floats
 from analyzers.raytrace.scene import Scene
 
 _NUDGE = 2e-9
-_ROUNDING = 1e-13
+#: In a larger scene the move stops growing, so that it stays far below a wavelength.
+_LARGEST_M = 1000.0
+_ROUNDING = 3e-14
 _SCRAMBLE = 100 * np.sqrt([[2.0, 3.0, 5.0], [7.0, 11.0, 13.0], [17.0, 19.0, 23.0]])
 _PHASE = np.sqrt([29.0, 31.0, 37.0])
 
@@ -27,4 +29,5 @@ def tolerance_m(scale: float) -> float:
 
 def nudged(points: Floats, scale: float) -> Floats:
     """The move depends on the place alone, so that swapping tx and rx gives the very same geometry."""
+    scale = min(scale, _LARGEST_M)
     return points + _NUDGE * scale * np.sin(points @ _SCRAMBLE / scale + _PHASE)

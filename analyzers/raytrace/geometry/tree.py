@@ -40,9 +40,8 @@ class Images:
         return len(self.face)
 
     def take(self, rows: Ints | slice) -> "Images":
-        columns = (self.position, self.face, self.parent, self.root, self.depth)
-        position, face, parent, root, depth = (column[rows] for column in columns)
-        return Images(position, face, parent, root, depth, self.beam[:, rows])
+        face, parent, root, depth = (column[rows] for column in (self.face, self.parent, self.root, self.depth))
+        return Images(self.position[rows], face, parent, root, depth, self.beam[:, rows])
 
     def lighting(self, points: Floats) -> Iterator[tuple[Ints, Ints]]:
         """(image, point) for each of the (m, 3) points that lies in a beam, in batches."""
@@ -117,12 +116,12 @@ class Mirrors:
         # Across a face, from -1 to 1 each way, a beam's side is a u + b v + c.
         a = parents.beam[..., :3] @ self._half_u[candidates].T
         b = parents.beam[..., :3] @ self._half_v[candidates].T
-        c = parents.beam @ self._centre_columns
+        c: Floats = parents.beam @ self._centre_columns
         reaches = (np.abs(a) + np.abs(b) + c).min(0) > self._tolerance_m
         pair = np.flatnonzero(reaches & (height_m > self._tolerance_m))
         a, b, c = (values.reshape(_BEAM_SIDES, -1).take(pair, 1) for values in (a, b, c))
 
-        v0, v1 = -np.ones(len(pair)), np.ones(len(pair))
+        v0, v1 = -np.ones_like(c[0]), np.ones_like(c[0])
         for _ in range(2):
             u0, u1 = where_positive(a, c + np.maximum(b * v0, b * v1))
             v0, v1 = where_positive(b, c + np.maximum(a * u0, a * u1))
@@ -142,7 +141,7 @@ class Mirrors:
         along_u: tuple[Floats, Floats],
         along_v: tuple[Floats, Floats],
     ) -> Floats:
-        """The face's plane, and the four planes through the apex, `depth_m` behind it, and a window's sides."""
+        """The face's plane, and four through a window's sides and the apex, which is `depth_m` behind it."""
         faces = self._faces
         beam = np.empty((_BEAM_SIDES, len(face), 4))
         beam[0] = self._plane.take(face, 0)

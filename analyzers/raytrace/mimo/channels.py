@@ -23,7 +23,7 @@ class Elements:
     """Where the elements stand, as (n, 3) offsets from the two antennas' positions."""
 
     tx_m: Floats
-    rx_m: Floats  #: Each place once, though an array that steps by its own spacing uses most several times.
+    rx_m: Floats  #: Each place once, though an array that steps by its spacing uses most several times.
     stops: Ints  #: (places of the array, elements): indices into `rx_m`.
 
     @classmethod
@@ -36,17 +36,13 @@ class Elements:
         shifts = np.zeros((nx, ny, 1, 3))
         shifts[..., 0] = step_m * (np.arange(nx) - (nx - 1) / 2)[:, None, None]
         shifts[..., 1] = step_m * (np.arange(ny) - (ny - 1) / 2)[:, None]
-        places, number = np.unique(
-            np.round(shifts + rx_m, 12).reshape(-1, 3) + 0.0, axis=0, return_inverse=True
-        )
+        places, number = np.unique(np.round(shifts + rx_m, 12).reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
         elements = cls(tx_m, places, number.reshape(nx * ny, -1))
         senders, listeners = elements.places(scene)
         scene.check_places(senders, "an element", "tx")
         scene.check_places(listeners, "an element", "rx")
         if min(norm(listeners - sender).min() for sender in senders) < CLEARANCE_M:
-            raise SceneError(
-                "an element of tx and one of rx are at the same place; move the arrays apart", "rx"
-            )
+            raise SceneError("an element of tx and one of rx are at the same place; move the arrays apart", "rx")
         return elements
 
     def places(self, scene: Scene) -> tuple[Floats, Floats]:

@@ -33,9 +33,7 @@ def shortcut_warnings(scene: Scene, method: Method, area_m: float = 0.0, span_mh
     if _straddles_a_shadow(scene, elements):
         warnings.append("some elements have line of sight and others do not; one trace cannot stand for both")
     if _near_metal_furniture(scene):
-        warnings.append(
-            "metal furniture is near an array in a room that is not metal, where the shortcuts fail"
-        )
+        warnings.append("metal furniture is near an array in a room that is not metal, where the shortcuts fail")
     if method.startswith("frequency"):
         warnings += band_warnings(scene, span_mhz)
     if method == "kronecker":
@@ -46,18 +44,14 @@ def shortcut_warnings(scene: Scene, method: Method, area_m: float = 0.0, span_mh
 def band_warnings(scene: Scene, span_mhz: float) -> list[str]:
     if span_mhz <= _BANDWIDTH * scene.freq_mhz * (1 + 1e-9):
         return []
-    return [
-        f"frequency movement holds to 10% either way, and the span is {50 * span_mhz / scene.freq_mhz:.0f}%"
-    ]
+    return [f"frequency movement holds to 10% either way, and the span is {50 * span_mhz / scene.freq_mhz:.0f}%"]
 
 
 def _straddles_a_shadow(scene: Scene, elements: Elements) -> bool:
     tracer = tracer_for(replace(scene, max_reflections=0, max_diffractions=0))
     senders, listeners = elements.places(scene)
     clear = sum(
-        int((paths.transmissions == 0).sum())
-        for sender in senders
-        for _, paths in tracer.batches(sender, listeners)
+        int((paths.transmissions == 0).sum()) for sender in senders for _, paths in tracer.batches(sender, listeners)
     )
     return 0 < clear < len(senders) * len(listeners)
 

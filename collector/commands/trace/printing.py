@@ -42,9 +42,7 @@ def _summary(document: dict[str, Any]) -> None:
         ],
     )
     if not document["paths"]:
-        say(
-            "No path reaches the receiver. Allow more reflections or a diffraction, or give walls a thickness_m."
-        )
+        say("No path reaches the receiver. Allow reflections or a diffraction, or give walls a thickness_m.")
     elif document["power_sum_db"] is None:
         say("No power reaches the receiver: every path lies in a dipole's null or ends on an absorber.")
 
@@ -81,9 +79,7 @@ def _paths(document: dict[str, Any]) -> None:
 
 def _profile(document: dict[str, Any]) -> None:
     profile = document["profile"]
-    rows = [
-        (f"{at:g}", number(power)) for at, power in zip(profile["delay_ns"], profile["power_db"], strict=True)
-    ]
+    rows = [(f"{at:g}", number(power)) for at, power in zip(profile["delay_ns"], profile["power_db"], strict=True)]
     _first_rows((">From, ns", ">Power, dB"), rows, f"Delay profile, in bins of {profile['bin_ns']:g} ns")
 
 
@@ -136,8 +132,8 @@ def _mimo(document: dict[str, Any]) -> None:
         say(f"The shortcut is {mimo['speedup']:,.1f} times as fast.")
     if error := mimo.get("error"):
         say(
-            f"Its median error is {error['median_db']:.2f} dB; 90% of entries are within {error['p90_db']:.2f} dB, "
-            f"and {error['within_3_db']:.0%} within 3 dB."
+            f"Its median error is {error['median_db']:.2f} dB; 90% of entries are within "
+            f"{error['p90_db']:.2f} dB, and {error['within_3_db']:.0%} within 3 dB."
         )
 
 
@@ -170,15 +166,12 @@ def _links(document: dict[str, Any]) -> None:
     else:
         title = "Links, the strongest first"
         links = sorted(links, key=lambda link: np.inf if link["traced_dbm"] is None else -link["traced_dbm"])
-    rows = [
-        (link["tx"], link["rx"], f"{link['freq_mhz']:g}", *(number(link[key]) for key in keys))
-        for link in links
-    ]
+    rows = [(link["tx"], link["rx"], f"{link['freq_mhz']:g}", *(number(link[key]) for key in keys)) for link in links]
     _first_rows(headers[: 3 + len(keys)], rows, title if len(rows) > 1 else "")
     if agreement and agreement["links"] > 1:
         say(
-            f"Over {agreement['links']:,} links, measured less traced is {agreement['bias_db']:+.1f} dB on average, "
-            f"with a standard deviation of {agreement['sd_db']:.1f} dB."
+            f"Over {agreement['links']:,} links, measured less traced is {agreement['bias_db']:+.1f} dB "
+            f"on average, with a standard deviation of {agreement['sd_db']:.1f} dB."
         )
 
 

@@ -62,12 +62,7 @@ def trace_scene_file(path: Path, request: Request) -> tuple[dict[str, Any], Sket
         answers = Answers(scene, request)
         if grid:
             answers.add_grid(grid)
-        if (
-            request.mimo
-            or request.area_m
-            or request.snr_db is not None
-            or scene.tx.elements * scene.rx.elements > 1
-        ):
+        if request.mimo or request.area_m or request.snr_db is not None or scene.tx.elements * scene.rx.elements > 1:
             answers.add_mimo(request.mimo or "full")
         if treated:
             answers.add_absorber(treated, panel)
@@ -84,7 +79,7 @@ class Answers:
         self._freq_mhz = _frequencies(scene, request)
         self._warnings: list[str] = []
         self._paths, seconds = self._trace(scene, "the trace")
-        self.document = shapes.summary_json(self._paths, seconds) | {"warnings": self._warnings}
+        self.document: dict[str, Any] = shapes.summary_json(self._paths, seconds) | {"warnings": self._warnings}
         self.sketch = Sketch(scene=scene, paths=self._paths)
         if np.linalg.norm(np.subtract(scene.tx.position, scene.rx.position)) < scene.wavelength_m:
             self._warnings.append("the antennas are less than a wavelength apart, where rays do not hold")
@@ -150,9 +145,7 @@ class Answers:
 
     def _matrices(self, method: Method) -> tuple[Complexes, float]:
         request = self._request
-        with Meter(
-            f"MIMO by {method}", "lower --area, --points or max_reflections, or take a shortcut"
-        ) as meter:
+        with Meter(f"MIMO by {method}", "lower --area, --points or max_reflections, or take a shortcut") as meter:
             matrices = channel_matrices(
                 self._scene,
                 method,
@@ -165,9 +158,7 @@ class Answers:
 
 
 def _frequencies(scene: Scene, request: Request) -> Floats | None:
-    span_mhz = request.span_mhz or (
-        _SPAN * scene.freq_mhz if (request.mimo or "").startswith("frequency") else 0
-    )
+    span_mhz = request.span_mhz or (_SPAN * scene.freq_mhz if (request.mimo or "").startswith("frequency") else 0)
     if span_mhz > scene.freq_mhz:
         raise InputError(f"--span {span_mhz:g} is wider than the frequency, {scene.freq_mhz:g} MHz; lower it")
     return scene.freq_mhz + span_mhz * np.linspace(-0.5, 0.5, request.points or _POINTS) if span_mhz else None

@@ -31,7 +31,7 @@ _CLIENT_HEIGHT_M = 1.2
 def trace_site_file(request: Request) -> tuple[dict[str, Any], Sketch]:
     assert request.site_path is not None
     warnings: list[str] = []
-    site = _Site(Layout(read_site(request.site_path, warnings.append)), request, warnings)
+    site = _Site(Layout(read_site(request.site_path, request.reading)), request, warnings)
     try:
         document, sketch = site.coverage(request.step_m) if request.step_m else site.links()
     except SceneError as error:
@@ -56,12 +56,8 @@ class _Site:
         grid = plan.grid(step_m, request.height_m or _CLIENT_HEIGHT_M)
         band = band_of_freq(self._freq_mhz) or ""
         power_dbm = ASSUMED_POWER_DBM if request.tx_power_dbm is None else request.tx_power_dbm
-        eirp_dbm = power_dbm + np.array(
-            [self._options.ap_gain_dbi("", band, layout.aps[ap]) for ap in senders]
-        )
-        with Meter(
-            "the grid", "take a larger --grid step, or lower --reflections or --diffractions"
-        ) as meter:
+        eirp_dbm = power_dbm + np.array([self._options.ap_gain_dbi("", band, layout.aps[ap]) for ap in senders])
+        with Meter("the grid", "take a larger --grid step, or lower --reflections or --diffractions") as meter:
             rssi_dbm, best = plan.coverage(grid, senders, eirp_dbm, meter)
         names_by_ap = np.array([*(ap.name for ap in layout.aps), None], object)
         shape = len(grid.y_m), len(grid.x_m)
@@ -124,16 +120,10 @@ class _Site:
     def _links(self) -> SiteLinks:
         layout, request = self._layout, self._request
         senders = self._senders()
-        listeners = (
-            np.arange(len(layout.aps)) if request.listener is None else np.array([self._ap(request.listener)])
-        )
+        listeners = np.arange(len(layout.aps)) if request.listener is None else np.array([self._ap(request.listener)])
         if request.listener is not None and layout.floor[senders[0]] != layout.floor[listeners[0]]:
-            raise SceneError(
-                "the two APs are on different floors, and rays are traced within one; take another"
-            )
-        if request.listener is not None and math.isclose(
-            layout.distance_m(senders, listeners)[0], 0, abs_tol=1e-3
-        ):
+            raise SceneError("the two APs are on different floors, and rays are traced within one; take another")
+        if request.listener is not None and math.isclose(layout.distance_m(senders, listeners)[0], 0, abs_tol=1e-3):
             raise SceneError("--from and --to are at the same place; take another AP")
         if request.link_paths:
             readings = load_readings(request.link_paths, request.reading)
@@ -143,15 +133,11 @@ class _Site:
             if len(links.tx):
                 return links
             if request.listener is None:
-                raise SceneError(
-                    "no reading is between two of these APs on one floor; check the names in both files"
-                )
+                raise SceneError("no reading is between two of these APs on one floor; check the names in both files")
             self._warnings.append("the readings have nothing for this link")
         on_floor = np.bincount(layout.floor[listeners], minlength=len(layout.site.floors))
         if (count := on_floor[layout.floor[senders]].sum()) > MAX_LINKS:
-            raise SceneError(
-                f"{count:,} links pass the limit of {MAX_LINKS:,}; add --from, --floor or --readings"
-            )
+            raise SceneError(f"{count:,} links pass the limit of {MAX_LINKS:,}; add --from, --floor or --readings")
         links = planned_links(layout, senders, listeners, self._options, self._freq_mhz)
         if not len(links.tx):
             raise SceneError("no floor has two APs to trace between; try --grid")
@@ -159,14 +145,10 @@ class _Site:
 
     def _senders(self) -> Ints:
         layout, request = self._layout, self._request
-        senders = (
-            np.arange(len(layout.aps)) if request.sender is None else np.array([self._ap(request.sender)])
-        )
+        senders = np.arange(len(layout.aps)) if request.sender is None else np.array([self._ap(request.sender)])
         if request.floor is not None:
             names = [floor.name for floor in layout.site.floors]
-            wanted = [
-                n for n, name in enumerate(names) if name.casefold() == request.floor.strip().casefold()
-            ]
+            wanted = [n for n, name in enumerate(names) if name.casefold() == request.floor.strip().casefold()]
             if not wanted:
                 raise SceneError(f"no floor is named {request.floor!r}; take one of {', '.join(names[:20])}")
             senders = senders[np.isin(layout.floor[senders], wanted)]
@@ -187,9 +169,7 @@ class _Site:
         plan = FloorScene(self._layout, floor, freq_mhz, reflections, request.diffractions or 0)
         if len(plan.above_ceiling):
             names = ", ".join(self._layout.aps[ap].name for ap in plan.above_ceiling[:5])
-            self._warnings.append(
-                f"{len(plan.above_ceiling)} AP(s) above the ceiling were lowered to it: {names}"
-            )
+            self._warnings.append(f"{len(plan.above_ceiling)} AP(s) above the ceiling were lowered to it: {names}")
         return plan
 
     def _sketch(self, plan: FloorScene, aps: Ints) -> Sketch:

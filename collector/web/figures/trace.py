@@ -45,12 +45,18 @@ def _draw_plan(axes: Axes, sketch: Sketch, scene: Scene) -> None:
     for box in scene.boxes:
         width_m, depth_m, _ = np.subtract(box.high, box.low)
         axes.add_patch(
-            Rectangle(box.low[:2], width_m, depth_m, facecolor="0.75", edgecolor="0.2", zorder=1.5)
+            Rectangle(
+                box.low[:2],
+                width_m,
+                depth_m,
+                facecolor="0.75",
+                edgecolor="0.2",
+                linewidth=1 if width_m * depth_m else 4,
+                zorder=1.5,
+            )
         )
-    walls = [origin + (wall.start, wall.end) for wall in scene.walls]
-    axes.add_collection(
-        LineCollection(walls, colors="0.2", linewidths=0.7 if len(walls) > 50 else 1.5, zorder=3)
-    )
+    walls = [np.add((wall.start, wall.end), origin) for wall in scene.walls]
+    axes.add_collection(LineCollection(walls, colors="0.2", linewidths=0.7 if len(walls) > 50 else 1.5, zorder=3))
     places = sketch.aps or {"tx": np.array(scene.tx.position), "rx": np.array(scene.rx.position)}
     for name, place in places.items():
         x, y = place[:2] + origin
@@ -76,11 +82,7 @@ def _draw_rays(axes: Axes, sketch: Sketch) -> None:
     scene, paths = sketch.scene, sketch.paths
     assert scene is not None and paths is not None
     power = paths.power
-    shown = [
-        path
-        for path in np.argsort(-power)[:_RAYS][::-1]
-        if power[path] > power.max() / 10 ** (_RANGE_DB / 10)
-    ]
+    shown = [path for path in np.argsort(-power)[:_RAYS][::-1] if power[path] > power.max() / 10 ** (_RANGE_DB / 10)]
     if shown:
         gain_db = decibels(power[shown])
         lines = [route(scene, paths, path)[:, :2] + sketch.origin_m for path in shown]
@@ -89,16 +91,14 @@ def _draw_rays(axes: Axes, sketch: Sketch) -> None:
         axes.add_collection(rays)
         axes.figure.colorbar(rays, ax=axes, label="Path gain, dB", shrink=0.8)
     _draw_plan(axes, sketch, scene)
-    axes.set_title(
-        f"The strongest {len(shown)} of {len(paths):,} paths" if len(paths) else "No path", size="medium"
-    )
+    axes.set_title(f"The strongest {len(shown)} of {len(paths):,} paths" if len(paths) else "No path", size="medium")
 
 
 def _draw_profile(axes: Axes, sketch: Sketch) -> None:
     assert sketch.paths is not None
     cases: dict[str, Paths] = {"Delay": sketch.paths}
     if sketch.with_panels is not None:
-        cases = {"Without panels:": sketch.paths, "With panels:": sketch.with_panels}
+        cases = {"Smooth walls, no panels:": sketch.paths, "Smooth walls, panels:": sketch.with_panels}
     axes.set(xlabel="Delay, ns", ylabel="Power, dB")
     if not sketch.paths.power.any():
         axes.set_title("No power arrives", size="medium")
@@ -120,14 +120,14 @@ def _draw_coverage(axes: Axes, sketch: Sketch) -> None:
     assert sketch.coverage is not None and sketch.scene is not None
     grid, levels, label = sketch.coverage
     if np.isfinite(levels).any():
-        top = np.nanpercentile(levels, 99.5)
+        top = float(np.nanpercentile(levels, 99.5))
         x_m, y_m = grid.x_m + sketch.origin_m[0], grid.y_m + sketch.origin_m[1]
         half_m = grid.step_m / 2
         image = axes.imshow(
             levels.reshape(len(y_m), len(x_m)),
             origin="lower",
             extent=(x_m[0] - half_m, x_m[-1] + half_m, y_m[0] - half_m, y_m[-1] + half_m),
-            vmin=max(np.nanmin(levels), top - _RANGE_DB),
+            vmin=max(float(np.nanmin(levels)), top - _RANGE_DB),
             vmax=top,
             interpolation="nearest",
         )
@@ -147,9 +147,7 @@ def _draw_capacity(axes: Axes, sketch: Sketch) -> None:
     for number, (method, found) in enumerate(sketch.capacities.items()):
         for values, rule, style in ((found.equal_power, "equal power", "-"), (found.mrc, "MRC", "--")):
             chance = np.linspace(0, 1, 401)
-            axes.plot(
-                np.quantile(values, chance), chance, style, color=f"C{number}", label=f"{method}, {rule}"
-            )
+            axes.plot(np.quantile(values, chance), chance, style, color=f"C{number}", label=f"{method}, {rule}")
     axes.set(xlabel="Capacity, bit/s/Hz", ylabel="Cumulative probability", ylim=(0, 1))
     axes.set_title("MIMO capacity", size="medium")
     axes.legend(loc="lower right")
@@ -157,9 +155,7 @@ def _draw_capacity(axes: Axes, sketch: Sketch) -> None:
 
 def _draw_links(axes: Axes, sketch: Sketch) -> None:
     keys = ("freq_mhz", "distance_m", "traced_dbm", "measured_dbm")
-    freq_mhz, distance_m, traced_dbm, measured_dbm = (
-        np.array([link[key] for link in sketch.links]) for key in keys
-    )
+    freq_mhz, distance_m, traced_dbm, measured_dbm = (np.array([link[key] for link in sketch.links]) for key in keys)
     measured = np.isfinite(measured_dbm).any()
     x, y = (traced_dbm, measured_dbm) if measured else (distance_m, traced_dbm)
     for freq in np.unique(freq_mhz):
