@@ -9,7 +9,7 @@ from analyzers.pathloss.results import Candidate
 from analyzers.site import Route
 
 #: A breakpoint is searched for, and the best of many flatters the fit. Counted as this many parameters,
-#: `dual_slope` wins by chance in about one building in a hundred.
+#: `dual_slope` wins by chance in under one building in a hundred.
 BREAKPOINT_COST = 5
 _SHORTEST_LEG_M = 0.01
 #: Heard links that must cross a material for it to get a loss of its own.

@@ -62,7 +62,7 @@ def hearing_of(links: LinkMeans) -> Hearing:
         level_dbm=level_dbm,
         limit_dbm=np.where(complete, limit_dbm, np.nan)[radio],
         floor_dbm=floor_dbm if (open_lists & ~stops_early).any() else None,
-        list_cap=int(length[full].max()) if (full & lacks_some).sum() > max(5, 0.15 * len(full)) else None,
+        list_cap=int(length[full].max()) if (full & lacks_some).sum() > max(7, 0.05 * len(full)) else None,
     )
 
 

@@ -4,9 +4,13 @@ import math
 import numpy as np
 import pytest
 
-from analyzers.pathloss import fit_path_loss
+from analyzers.pathloss import FitOptions, fit_path_loss
+from analyzers.pathloss.hearing import hearing_of
+from analyzers.pathloss.means import ap_ids, means_by_band
 from analyzers.site import Layout
+from collector.commands.inputs import load_readings
 from collector.files.sites import site_yaml
+from collector.shapes.fit_words import fit_remarks
 from collector.shapes.fits import fits_json
 from tests.support.buildings import (
     FREQ_MHZ,
@@ -106,3 +110,19 @@ def test_curves_follow_their_candidates():
 def test_a_scatter_is_thinned():
     (fit,) = fits_json(fit_path_loss(*open_floor(0, Radios(cap=24))), points=True)["fits"]
     assert (fit["links"], len(fit["points"]["heard"]["loss_db"])) == (1440, 1000)
+
+
+def test_a_site_with_its_names_shuffled_is_called_out():
+    readings, layout = open_floor(0, Radios(floor_dbm=-80))
+    shuffled = Layout(site_of(np.random.default_rng(0).permutation(layout.xy_m)))
+    remarks = list(fit_remarks(fits_json(fit_path_loss(readings, shuffled))["fits"][0]))
+    assert remarks[0].startswith("Distance explains little")
+    assert len(remarks) < 12
+
+
+def test_the_real_controllers_floor_and_cap_are_found():
+    readings = load_readings([reference("snmp/ct5508-7.6.snmprec.gz")])
+    hearing = hearing_of(next(means_by_band(readings, ap_ids(readings), FitOptions())).links)
+    assert (hearing.floor_dbm, hearing.list_cap) == (-98, 34)
+    # Its lists thin out below -93 dBm, so an absence is taken to say no more than that.
+    assert np.median(hearing.limit_dbm) == pytest.approx(-93.5, abs=1)
