@@ -3,7 +3,7 @@
 import numpy as np
 
 from analyzers.arrays import Floats
-from analyzers.drift.evidence import Cause, Evidence, Prices
+from analyzers.drift.evidence import Cause, Evidence, Prices, tail_caution
 from analyzers.drift.graph import Graph
 from analyzers.drift.table import ratio, total
 
@@ -16,13 +16,14 @@ _MOVE_DB, _LEAST_MOVE_DB = 3.5, 2.5
 _WAYS = np.array([(0, 0, 0), (1, 1, 1), (1, 0, 0), (0, 1, 0), (1, 1, 0)], bool)
 
 
-def best_shift(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
+def best_shift(evidence: Evidence, graph: Graph, prices: Prices, but_not: list[int]) -> Cause | None:
     """The AP whose links most clearly moved together: on some bands, in sending, hearing or both."""
     sums, weights = evidence.sides(graph)
     sending, hearing = ratio(sums**2, 2 * weights) - FIGURE_PRICE
     together = ratio(sums.sum(axis=0) ** 2, 2 * weights.sum(axis=0)) - FIGURE_PRICE
     gains = np.array([np.zeros_like(together), together, sending, hearing, sending + hearing])
     scores = gains.max(axis=0).sum(axis=0) + FIGURE_PRICE - prices.ap
+    scores[but_not] = 0
     ap = int(scores.argmax())
     if scores[ap] <= 0:
         return None
@@ -55,6 +56,7 @@ def best_shift(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None
 def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
     """The AP whose paths most clearly changed, each by an amount of its own."""
     change_db, weight = evidence.pooled(graph.path, graph.paths)
+    weight = weight * tail_caution(weight)
     kept = weight * _MOVE_DB**2 / (1 + weight * _MOVE_DB**2)
     # The likelihood of N(0, variance + _MOVE_DB^2) over that of N(0, variance).
     gain = (kept * weight * change_db**2 + np.log1p(-kept)) / 2
@@ -87,7 +89,7 @@ def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
 def _peers_needed(evidence: Evidence, graph: Graph, rows: np.ndarray) -> int:
     """Links heard one way only cannot be checked against the way back, so it takes more of them."""
     told = rows[evidence.weight[rows] > 0]
-    return 2 if len(told) > 1.3 * len(set(graph.path[told])) else 4
+    return 2 if len(told) > 1.3 * len(set(graph.path[told])) else max(4, len(set(graph.pair[told])) // 3)
 
 
 def _is_reciprocal(evidence: Evidence, rows: np.ndarray, path_change_db: Floats) -> bool:

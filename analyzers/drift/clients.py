@@ -9,9 +9,9 @@ from analyzers.drift.table import Table, column, ratio, total
 from analyzers.drift.watch import Watch
 from analyzers.readings import ClientLevels
 
-LEAST_LOSS_DB = 5.0
+LEAST_LOSS_DB = 6.0
 _LEAST_CLIENTS = 3
-_LASTING_DAYS, _LEAST_HISTORY_DAYS, _MEMORY_DAYS = 2, 2, 28
+_LASTING_DAYS, _LEAST_HISTORY_DAYS, _MEMORY_DAYS = 2, 3, 28
 #: Days' worth of weight that the site's variance has in each radio's own.
 _POOLED_DAYS = 6
 
@@ -43,9 +43,7 @@ class ClientDays(Table):
             for ap, band in clients.radios
         ]
         radio = np.array(numbers, np.intp)[clients.radio]
-        for sums, values in zip(
-            self.today, (clients.median_dbm * clients.count, clients.count, None), strict=True
-        ):
+        for sums, values in zip(self.today, (clients.median_dbm * clients.count, clients.count, None), strict=True):
             sums += total(radio, values, graph.radios + 1)[:-1].reshape(sums.shape)
 
     def end_day(self, watch: Watch) -> tuple[list[Weakening], list[int]]:
@@ -61,30 +59,24 @@ class ClientDays(Table):
             away_db -= np.median(away_db[compared]) * compared
         pooled_db2 = float(ratio((usual_db2 * (self.days - 1)).clip(0).sum(), (self.days - 1).clip(0).sum()))
         own_days = (self.days - 1).clip(0)
-        variance_db2 = np.maximum(
-            (own_days * usual_db2 + _POOLED_DAYS * pooled_db2) / (own_days + _POOLED_DAYS), 1
-        )
+        variance_db2 = np.maximum((own_days * usual_db2 + _POOLED_DAYS * pooled_db2) / (own_days + _POOLED_DAYS), 1)
         weight = (compared & (self.days >= _LEAST_HISTORY_DAYS)) / variance_db2
         judged = weight.sum(axis=0) > 0
         change_db = ratio((weight * away_db).sum(axis=0), weight.sum(axis=0))
 
         low = judged & (change_db < -0.6 * LEAST_LOSS_DB)
         self.low_days = np.where(low, self.low_days + 1, self.low_days * ~judged)
-        self.low_sum_db = np.where(low, self.low_sum_db + change_db, self.low_sum_db * ~judged).astype(
-            np.float32
-        )
+        self.low_sum_db = np.where(low, self.low_sum_db + change_db, self.low_sum_db * ~judged).astype(np.float32)
         mean_db = ratio(self.low_sum_db, self.low_days)
         spread = 1 / np.maximum(self.low_days, 1) + 1 / np.maximum(self.days.max(axis=0), 1)
         day_slots = round(watch.settings.learn_s / watch.slot_s)
-        sure = mean_db**2 * weight.sum(axis=0) / spread / 2 > 1.2 * watch.prices(max(day_slots, 1)).ap
+        sure = mean_db**2 * weight.sum(axis=0) / spread / 2 > 1.5 * watch.prices(max(day_slots, 1)).ap
         weaker = low & sure & (self.low_days >= _LASTING_DAYS) & (mean_db <= -LEAST_LOSS_DB) & ~self.reported
         recovered = self.reported & judged & (change_db > -0.4 * LEAST_LOSS_DB)
         self.reported = (self.reported | weaker) & ~recovered
         before_dbm = ratio((weight * usual_dbm).sum(axis=0), weight.sum(axis=0))
         found = [
-            Weakening(
-                ap, watch.now_s - self.low_days[ap] * watch.settings.learn_s, before_dbm[ap], mean_db[ap]
-            )
+            Weakening(ap, watch.now_s - self.low_days[ap] * watch.settings.learn_s, before_dbm[ap], mean_db[ap])
             for ap in np.flatnonzero(weaker).tolist()
         ]
 

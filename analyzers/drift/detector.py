@@ -11,10 +11,11 @@ from analyzers.drift.alert import Alert
 from analyzers.drift.clients import ClientDays
 from analyzers.drift.incidents import Ending, Incident, Incidents
 from analyzers.drift.intake import NO_CLIENTS, Intake, Slot
+from analyzers.drift.lasting import Finding
 from analyzers.drift.scatter import CHECK_SLOTS, Scatter, Unsteady
 from analyzers.drift.settings import SLOTS_PER_HOLD, DriftSettings
 from analyzers.drift.shifts import Shift
-from analyzers.drift.steps import Finding, Steps
+from analyzers.drift.steps import Steps
 from analyzers.drift.trends import BLOCK_SLOTS, Trends
 from analyzers.drift.watch import Watch
 from analyzers.drift.wording import Wording
@@ -94,16 +95,14 @@ class Detector:
             if incident.shift:
                 baseline_dbm[incident.shift.rows] -= incident.shift.effect_db
         change_db = level_dbm - baseline_dbm
-        return LinkLevels(
-            watch.graph.links, baseline_dbm, level_dbm, change_db, ~watch.mature(), levels.last_s.copy()
-        )
+        return LinkLevels(watch.graph.links, baseline_dbm, level_dbm, change_db, ~watch.mature(), levels.last_s.copy())
 
     def _take(self, slot: Slot) -> None:
         watch = self._watch
         day = watch.age_s // watch.settings.learn_s
-        retuned, within_db2 = watch.add(slot)
+        retuned, departure, within_db2 = watch.add(slot)
         self._trends.break_at(retuned)
-        self._scatter.add(watch, within_db2)
+        self._scatter.add(departure, within_db2)
         if len(slot.clients.radio):
             self._clients.add(watch, slot.clients)
 
@@ -123,7 +122,7 @@ class Detector:
     def _take_finding(self, finding: Finding) -> None:
         """Report a cause, then take it out: the links that it touched begin a new baseline."""
         watch, cause, graph = self._watch, finding.cause, self._watch.graph
-        self._incidents.take_shift(Shift.of(watch, finding), finding.started_s)
+        self._incidents.take_shift(Shift.of(watch, finding), finding.started_s, finding.evidence.weight > 0)
         rows = np.union1d(cause.rows, cause.covers)
         if cause.shape == "region":  # Some paths behind a wall are too noisy to name, or have left the lists.
             rows = np.flatnonzero(np.isin(graph.tx, ends := graph.ends(cause.rows)) | np.isin(graph.rx, ends))
@@ -147,9 +146,7 @@ class Detector:
         aps = self._watch.graph.aps
         fired, calmed = self._unsteady.check(self._watch, self._scatter)
         for found in fired:
-            self._incidents.fire(
-                self._wording.scattering(found, self._unsteady.since_s[found.ap]), aps[found.ap]
-            )
+            self._incidents.fire(self._wording.scattering(found, self._unsteady.since_s[found.ap]), aps[found.ap])
         for ap in calmed:
             self._incidents.recover("fading_drift", aps[ap])
 

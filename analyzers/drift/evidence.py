@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from analyzers.arrays import Floats, Ints
-from analyzers.drift.graph import Graph
+from analyzers.drift.graph import BAND_NAMES, Graph
 from analyzers.drift.settings import DriftSettings
 from analyzers.drift.table import ratio, total
 
@@ -16,6 +16,12 @@ _BUDGET_AP_S = 100 * 30 * 86400.0
 _SHARE = 0.3
 #: Each radio is tested for sending, hearing and both, on each band and on all.
 _TESTS_PER_AP = 9
+#: Per path. It must last twice as long, and most are too steady ever to stray by the least change that counts.
+_LINK_TESTS = 0.2
+_NOISY_DB2 = 2.0
+_BANDS = len(BAND_NAMES)
+#: Sums over an AP's (side, band): each alone, each band's two sides, and all.
+_WAYS = np.vstack([np.eye(2 * _BANDS), np.tile(np.eye(_BANDS), 2), np.ones(2 * _BANDS)])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,11 +41,13 @@ class Cause:
 class Evidence:
     change_db: Floats
     weight: Floats  #: One over the variance of the change; 0 for a link that has nothing to say.
+    crossed: Floats | None = None  #: 1 for a link that climbed onto its listener's list, and -1 if it fell off.
 
-    def without(self, cause: Cause) -> "Evidence":
+    def without(self, *causes: Cause) -> "Evidence":
         change_db, weight = self.change_db.copy(), self.weight.copy()
-        change_db[cause.rows] -= cause.effect_db
-        weight[cause.covers] = 0
+        for cause in causes:
+            change_db[cause.rows] -= cause.effect_db
+            weight[cause.covers] = 0
         return replace(self, change_db=change_db, weight=weight)
 
     def pooled(self, index: Ints, size: int) -> tuple[Floats, Floats]:
@@ -57,6 +65,14 @@ class Evidence:
         return sums.reshape(shape), weights.reshape(shape)
 
 
+def tail_caution(path_weight: Floats) -> Floats:
+    """The share of its weight that a path keeps when it has to stand alone.
+
+    Most false alerts would come from the long tails of paths so noisy that they could show little anyway.
+    """
+    return np.clip(path_weight * _NOISY_DB2, 1 / 3, 1)
+
+
 class Prices(NamedTuple):
     """The log likelihood, z^2 / 2, that a cause must gain."""
 
@@ -72,26 +88,31 @@ def prices(settings: DriftSettings, paths_per_ap: float, every_s: float) -> Pric
     def price(tests: float) -> float:
         return NormalDist().inv_cdf(min(chance_per_ap / max(tests, 1), 1e-3) / 2) ** 2 / 2
 
-    return Prices(price(_TESTS_PER_AP), price(paths_per_ap), price(_TESTS_PER_AP))
+    return Prices(price(_TESTS_PER_AP), price(paths_per_ap * _LINK_TESTS), price(_TESTS_PER_AP))
 
 
-def dispersions(evidence: Evidence, graph: Graph) -> Floats:
-    """(2, 4): the sum of z^2, and the count, over paths, sides of radios, radios and APs.
+class Pools(NamedTuple):
+    """The mean change and its z^2, for each path and for each way of pooling an AP's links."""
 
-    If the variances are right and links are independent, each mean is 1. Large values are cut off, since
-    they are changes.
-    """
-    sums, weights = evidence.sides(graph)
-    change_db, weight = evidence.pooled(graph.path, graph.paths)
-    families = [
-        (change_db * weight, weight),
-        (sums, weights),
-        (sums.sum(axis=0), weights.sum(axis=0)),
-        (sums.sum(axis=(0, 1)), weights.sum(axis=(0, 1))),
-    ]
-    return np.array(
-        [
-            (np.minimum(ratio(pull**2, weight), 12).sum(), np.count_nonzero(weight))
-            for pull, weight in families
-        ]
-    ).T
+    path_db: Floats
+    path_squares: Floats
+    ap_db: Floats  #: (ways, APs)
+    ap_squares: Floats
+    own_squares: Floats  #: As `ap_squares`, once the change that the whole site shares is taken out.
+
+    @classmethod
+    def of(cls, evidence: Evidence, graph: Graph) -> "Pools":
+        path_db, path_weight = evidence.pooled(graph.path, graph.paths)
+        sums, weights = (_WAYS @ side.reshape(-1, len(graph.aps)) for side in evidence.sides(graph))
+        ap_db = ratio(sums, weights)
+        shared_db = ratio(sums.sum(axis=1, keepdims=True), weights.sum(axis=1, keepdims=True))
+        return cls(path_db, path_db**2 * path_weight, ap_db, ap_db * sums, (ap_db - shared_db) ** 2 * weights)
+
+    def dispersions(self) -> Floats:
+        """(2, 4): the sum of z^2, and the count, over paths, sides of radios, radios and APs.
+
+        If the variances are right and links are independent, each mean is 1. Large values are cut down,
+        since they are changes.
+        """
+        families = [self.path_squares, *np.split(self.own_squares, [2 * _BANDS, 3 * _BANDS])]
+        return np.array([(np.minimum(squares, 12).sum(), np.count_nonzero(squares)) for squares in families]).T

@@ -1,49 +1,57 @@
 """Explains the changes of many links by as few causes as will do."""
 
+from dataclasses import replace
+
 from analyzers.drift.ap_causes import best_move, best_shift
 from analyzers.drift.evidence import Cause, Evidence, Prices
 from analyzers.drift.floor_causes import floor_causes
 from analyzers.drift.graph import Graph
 from analyzers.drift.link_causes import link_causes
 from analyzers.drift.places import Places
-from analyzers.drift.region_causes import region_causes
+from analyzers.drift.region_causes import as_wall, regions
 
 #: Bounds on the work of one look. What is left over is found at the next.
 _MOST_ROUNDS, _MOST_REGIONS = 60, 3
+#: Moves can mimic anything, but people seldom move two APs in the same few minutes.
+_SECOND_MOVE_PRICE = 30.0
 
 
 def explain(evidence: Evidence, graph: Graph, places: Places, prices: Prices) -> list[Cause]:
     """The causes, each found with the earlier ones taken out."""
     if not evidence.weight.any():
         return []
-    regions: list[Cause] = []
+    taken: list[Cause] = []
     others = _pursue(evidence, graph, places, prices)
     # A region can hold any set of paths, so alone it would beat each of two dimmed APs. It has to beat both.
-    for region in region_causes(evidence, graph, prices)[:_MOST_REGIONS]:
-        rest = evidence.without(region)
+    for region in regions(evidence, graph, prices)[:_MOST_REGIONS]:
+        if not evidence.weight[region.cause.rows].any():
+            continue
+        cause, rest = region.cause, evidence.without(region.cause)
         rivals = _pursue(rest, graph, places, prices)
-        if region.score + _score(rivals) > _score(others):
-            regions, others, evidence = [*regions, region], rivals, rest
-    return regions + others
+        needed = _score(others) - _score(rivals)
+        if cause.score <= needed and len(others) > len(rivals) + 1:
+            cause = as_wall(region, places)
+        if cause.score > needed:
+            taken, others, evidence = [*taken, cause], rivals, rest
+    return taken + others
 
 
 def _score(causes: list[Cause]) -> float:
-    return sum(cause.score for cause in causes)
+    moves = sum(cause.shape == "moved" for cause in causes)
+    return sum(cause.score for cause in causes) - _SECOND_MOVE_PRICE * max(moves - 1, 0)
 
 
 def _pursue(evidence: Evidence, graph: Graph, places: Places, prices: Prices) -> list[Cause]:
     """Matching pursuit: take out the best cause, and look again until none is worth its price."""
     found: list[Cause] = []
+    # An AP that shifted accounts for all its links, but the AP at the other end of one may have shifted too.
+    shared = evidence
     for _ in range(_MOST_ROUNDS):
-        fitted = {cause.subject for cause in found if cause.shape == "floor"}
-        floors = [
-            cause for cause in floor_causes(evidence, graph, places, prices) if cause.subject not in fitted
-        ]
-        aps = [
-            cause
-            for cause in (best_shift(evidence, graph, prices), best_move(evidence, graph, prices))
-            if cause
-        ]
+        fitted = [cause.subject for cause in found if cause.shape == "floor"]
+        shifted = [cause.subject for cause in found if cause.shape == "ap"]
+        floors = [cause for cause in floor_causes(evidence, graph, places, prices) if cause.subject not in fitted]
+        candidates = best_shift(shared, graph, prices, shifted), best_move(evidence, graph, prices)
+        aps = [cause for cause in candidates if cause and graph.pairs > 1]
         bar = max((cause.score for cause in aps), default=0.0)
         # Floors share no links, and nor do pairs, so all that beat the best of the other shapes go at once.
         best = link_causes(evidence, graph, prices, above=max([bar, *(cause.score for cause in floors)]))
@@ -51,7 +59,7 @@ def _pursue(evidence: Evidence, graph: Graph, places: Places, prices: Prices) ->
         best = best or [cause for cause in aps if cause.score == bar][:1]
         if not best:
             break
-        for cause in best:
-            evidence = evidence.without(cause)
+        evidence = evidence.without(*best)
+        shared = shared.without(*(replace(one, covers=one.covers[:0]) if one.shape == "ap" else one for one in best))
         found += best
     return found

@@ -33,7 +33,9 @@ def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Price
     if scores.max() <= 0:
         return []
 
-    effect_db = (np.array(sizes * (paying > 0))[:, group] * terms).sum(axis=0)
+    kept = paying > 0
+    kept[:2] |= kept[0]  # Once a group has changed, its N is worth telling even if it is not certain.
+    effect_db = (np.array(sizes * kept)[:, group] * terms).sum(axis=0)
     large = ratio(total(group, evidence.weight * effect_db**2, size), weight) >= LEAST_CHANGE_DB**2
     large &= paying.sum(axis=0) > prices.group
     if places.layout:

@@ -32,15 +32,17 @@ class Graph:
     def __len__(self) -> int:
         return len(self.links)
 
-    def rows(self, readings: Readings) -> Ints:
-        """Each reading's row. New links get rows in sorted order, however the batch numbered them."""
-        if readings.links is not self._numbered[0]:
+    def rows(self, readings: Readings, least_new: int) -> Ints:
+        """Each reading's row, or -1. New links get rows if there are enough of them to be worth the work.
+
+        They get them in sorted order, however the batch numbered them.
+        """
+        if readings.links is not self._numbered[0] and readings.links != self._numbered[0]:
             known = self._rows.get
             self._numbered = (readings.links, np.array([known(link, -1) for link in readings.links], np.intp))
-        numbers = self._numbered[1]
+        self._numbered = (readings.links, numbers := self._numbered[1])
         rows = numbers[readings.link]
-        if rows.min(initial=0) < 0:
-            new = np.unique(readings.link[rows < 0]).tolist()
+        if len(new := np.unique(readings.link[rows < 0]).tolist()) >= max(least_new, 1):
             self._add(sorted({readings.links[number] for number in new}), readings.aps)
             numbers[new] = [self._rows[readings.links[number]] for number in new]
             rows = numbers[readings.link]
@@ -93,5 +95,5 @@ class Graph:
         self.paths = len(paths)
         self.path_ends = np.array([low[one_link], high[one_link]])  #: (2, paths) APs
         pairs, self.path_pair = np.unique(paths // len(BAND_NAMES), return_inverse=True)
-        self.pairs = len(pairs)
+        self.pairs, self.path_band = len(pairs), paths % len(BAND_NAMES)
         self.pair = self.path_pair[self.path]

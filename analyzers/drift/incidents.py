@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from analyzers.arrays import Ints
+from analyzers.arrays import Bools, Ints
 from analyzers.drift.alert import Alert, Kind
 from analyzers.drift.shifts import Shift
 from analyzers.drift.watch import Watch
@@ -32,9 +32,7 @@ class Incidents:
     def fire(self, alert: Alert, ap: str = "", shift: Shift | None = None) -> None:
         graph = self._watch.graph
         subject = ap or (shift and (shift.subject or graph.links[shift.rows[0]]))
-        digest = hashlib.blake2b(
-            ascii((alert.kind, subject, alert.started_s, alert.fired_s)).encode(), digest_size=6
-        )
+        digest = hashlib.blake2b(ascii((alert.kind, subject, alert.started_s, alert.fired_s)).encode(), digest_size=6)
         self.open.append(Incident(replace(alert, id=digest.hexdigest()), self._watch.age_s, ap, shift))
         self.news.append(self.open[-1].alert)
 
@@ -49,33 +47,33 @@ class Incidents:
             if (incident.alert.kind, incident.ap) == (kind, ap):
                 self.end(incident, "recovered", self._watch.now_s)
 
-    def take_shift(self, new: Shift, started_s: float) -> None:
+    def take_shift(self, new: Shift, started_s: float, told: Bools) -> None:
         """A change first undoes what it can of the open ones. What is left adds to one, or is a new alert."""
+        least_db = 0.0
         for incident, old in reversed(self._shifts()):
-            if old.likeness(new) < -0.7:
-                share = old.share_left_by(new)
-                if not old.is_over_at(share):
-                    self._pass_on(new, 1.0, incident)
-                    same = old.shape == new.shape == "ap"
-                    self._revise(incident, _pruned(old.plus(new)) if same else _scaled(old, share))
-                    return
-                self.undo(incident)
-                overshoot = -share / (1 - share)
-                if overshoot * new.size_db() < _OVERSHOOT_DB * 0.6:
-                    return
-                new = _scaled(new, overshoot)
-                if new.size_db() < _OVERSHOOT_DB and not any(
-                    other.likeness(new) < -0.7 for _, other in self._shifts()
-                ):
-                    return
+            seen = old.part(told[old.rows])
+            if not len(seen.rows) or seen.likeness(new) > -0.6:
+                continue
+            share = seen.share_left_by(new)
+            if not old.is_over_at(share):
+                self._pass_on(new, 1.0, incident)
+                self._revise(
+                    incident,
+                    _pruned(old.plus(new)) if old.shape == new.shape == "ap" else _scaled(old, share),
+                )
+                return
+            self.undo(incident)
+            new, least_db = _scaled(new, max(-share / (1 - share), 0)), _OVERSHOOT_DB
+            if new.size_db() < _OVERSHOOT_DB / 2:
+                return
+        if new.size_db() < least_db:
+            return
         grown = next((pair for pair in reversed(self._shifts()) if pair[1].is_continued_by(new)), None)
         self._pass_on(new, 1.0, grown[0] if grown else None)
         if grown:
             self._revise(grown[0], grown[1].plus(new))
         else:
-            self.fire(
-                self._describe(new, started_s), new.subject if new.shape in ("ap", "moved") else "", new
-            )
+            self.fire(self._describe(new, started_s), new.subject if new.shape in ("ap", "moved") else "", new)
 
     def undo(self, incident: Incident) -> None:
         self.end(incident, "recovered", self._watch.now_s)
@@ -98,9 +96,7 @@ class Incidents:
     def _revise(self, incident: Incident, shift: Shift) -> None:
         old = incident.alert
         incident.shift = shift
-        incident.alert = replace(
-            self._describe(shift, old.started_s), id=old.id, kind=old.kind, fired_s=old.fired_s
-        )
+        incident.alert = replace(self._describe(shift, old.started_s), id=old.id, kind=old.kind, fired_s=old.fired_s)
         self.news.append(incident.alert)
 
 
@@ -110,6 +106,4 @@ def _scaled(shift: Shift, factor: float) -> Shift:
 
 def _pruned(shift: Shift) -> Shift:
     """Without the band or the direction that has recovered."""
-    left = abs(shift.effect_db) > 0.35 * abs(shift.effect_db).max()
-    parts = {name: getattr(shift, name)[left] for name in ("rows", "effect_db", "normal_dbm", "retunes")}
-    return replace(shift, **parts)
+    return shift.part(abs(shift.effect_db) > 0.35 * abs(shift.effect_db).max())

@@ -42,7 +42,7 @@ class Intake:
             self._follow_clock(float(readings.time_s.max()))
         if until_s is None:
             until_s = float(readings.time_s.max(initial=0))
-        waiting = Readings.join([self.waiting, readings]) if len(readings) else self.waiting
+        waiting = _followed(self.waiting, readings) if len(readings) else self.waiting
         if (np.diff(waiting.time_s) < 0).any():
             waiting = waiting.take(np.argsort(waiting.time_s, kind="stable"))
         clients = _joined(self.waiting_clients, clients)
@@ -65,7 +65,7 @@ class Intake:
                 _picked(clients, own_clients),
             )
             first = end
-        self.waiting = _trimmed(waiting.take(np.arange(first, len(waiting))))
+        self.waiting = waiting.take(np.arange(first, len(waiting)))
         still_open = client_numbers > max(self._last_closed(), until_s / self._slot_s - 1)
         self.waiting_clients = _picked(clients, still_open)
 
@@ -78,15 +78,24 @@ class Intake:
             self.late_s = []
             return
         first_s = self.late_s[0] if self.late_s else math.inf
-        self.late_s = (
-            [first_s, *self.late_s[1:][-_LATE_UPDATES:], newest_s] if first_s < newest_s else [newest_s]
-        )
+        self.late_s = [first_s, *self.late_s[1:][-_LATE_UPDATES:], newest_s] if first_s < newest_s else [newest_s]
         if len(self.late_s) >= _LATE_UPDATES and newest_s - first_s >= self._slot_s:
             self.closed_s, self.late_s = (math.floor(newest_s / self._slot_s) - 1) * self._slot_s, []
             self.waiting, self.waiting_clients = Readings.of((), [], []), NO_CLIENTS
 
 
-def _trimmed(readings: Readings) -> Readings:
+def _followed(earlier: Readings, later: Readings) -> Readings:
+    """Both, in one. A stream keeps its `links`, and they then need not be looked up again."""
+    if not len(earlier):
+        return later
+    if earlier.links is not later.links:
+        return Readings.join([trimmed(earlier), later])
+    columns = {name: array for name, array in vars(later).items() if isinstance(array, np.ndarray)}
+    joined = {name: np.concatenate([getattr(earlier, name), array]) for name, array in columns.items()}
+    return Readings(links=later.links, aps={**earlier.aps, **later.aps}, **joined)
+
+
+def trimmed(readings: Readings) -> Readings:
     """The same readings, without the links and names that they do not use."""
     used, link = np.unique(readings.link, return_inverse=True)
     links = tuple(readings.links[number] for number in used.tolist())

@@ -4,7 +4,7 @@ import numpy as np
 
 from analyzers.arrays import Bools
 from analyzers.drift.ap_causes import FIGURE_PRICE
-from analyzers.drift.evidence import Cause, Evidence, Prices
+from analyzers.drift.evidence import Cause, Evidence, Prices, tail_caution
 from analyzers.drift.graph import Graph
 from analyzers.drift.table import total
 
@@ -22,10 +22,9 @@ def link_causes(evidence: Evidence, graph: Graph, prices: Prices, above: float) 
     for pair in np.flatnonzero(scores > above).tolist():
         covers = np.flatnonzero(graph.pair == pair)
         paths = graph.path[covers]
-        changed = (gain[paths] > 0) & (
-            abs(change_db[paths]) >= 0.5 * abs(change_db[paths])[gain[paths].argmax()]
-        )
-        rows = covers[changed]
+        changed = (gain[paths] > 0) & (abs(change_db[paths]) >= 0.5 * abs(change_db[paths])[gain[paths].argmax()])
+        rows, paths = covers[changed], np.unique(paths[changed])
+        sure = gain[paths] @ tail_caution(weight[paths]) + FIGURE_PRICE > prices.link
         causes.append(
             Cause(
                 shape="link",
@@ -34,16 +33,15 @@ def link_causes(evidence: Evidence, graph: Graph, prices: Prices, above: float) 
                 effect_db=change_db[graph.path[rows]],
                 covers=covers,
                 score=scores[pair],
-                clear=any(
-                    _is_clear(evidence, graph.path == path, change_db[path]) for path in set(paths[changed])
-                ),
+                clear=bool(sure) and any(_is_clear(evidence, graph.path == path, change_db[path]) for path in paths),
             )
         )
     return causes
 
 
 def _is_clear(evidence: Evidence, links: Bools, path_change_db: float) -> bool:
-    """Whatever stands on a path changes both of its directions."""
-    shares = evidence.change_db[links & (evidence.weight > 0)] / path_change_db
-    least_db = LEAST_CHANGE_DB if len(shares) > 1 else LEAST_ONE_WAY_DB
-    return bool(abs(path_change_db) >= least_db and shares.min() > 0.35 * shares.max())
+    """Whatever stands on a path changes both of its directions, though one may only show it by leaving a list."""
+    crossed = np.zeros_like(links) if evidence.crossed is None else links & (evidence.crossed * path_change_db > 0)
+    shares = evidence.change_db[links & ~crossed & (evidence.weight > 0)] / path_change_db
+    least_db = LEAST_CHANGE_DB if len(shares) + crossed.sum() > 1 else LEAST_ONE_WAY_DB
+    return bool(abs(path_change_db) >= least_db and len(shares) and shares.min() > 0.35 * shares.max())

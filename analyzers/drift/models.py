@@ -60,8 +60,4 @@ def _fits(
         tx_power_dbm=watch.tuning.power_dbm[rows],
     )
     outcomes = fit_path_loss(readings, watch.places.layout, options)
-    return {
-        (fit.band, fit.link_class): fit
-        for fit in outcomes
-        if isinstance(fit, Fit) and fit.floor == shift.subject
-    }
+    return {(fit.band, fit.link_class): fit for fit in outcomes if isinstance(fit, Fit) and fit.floor == shift.subject}

@@ -4,17 +4,21 @@ import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift.graph import BAND_NAMES, Graph
-from analyzers.drift.levels import ALL, Levels, Split
+from analyzers.drift.levels import ALL, SD_PER_MEAN_ABS, Departure, Split
 from analyzers.drift.settings import DAY_SLOTS, RECENT_SLOTS
 from analyzers.drift.table import Table, column, push, ratio, total
 
 _MEMORY_SLOTS = 4 * DAY_SLOTS
-_SD_PER_MEAN_ABS = float(np.sqrt(np.pi / 2))
+_LESSER_OF_TWO = 0.62  # The mean of the smaller of two successive steps, over the mean step
 _LEAST_SD_DB = 0.3  # What rounding to whole dB gives
 _FIRST_GUESS_DB, _GUESS_SLOTS = 1.0, 2
 #: Even with no scatter at all, wander leaves this much variance between two stretches of a link.
 WANDER_DB2 = 0.2
 _REVISION_SLOTS = 12
+#: Beyond what working hours do to a variance, a link's past says less and less about its present.
+_BUSIEST = 3.0
+#: A radio is never taken to be calmer than this, and its measured steps are pooled with some usual ones.
+_CALMEST, _USUAL_STEPS = 0.8, 4
 
 
 class Noise(Table):
@@ -27,21 +31,24 @@ class Noise(Table):
         self.samples = column()
         self.rough_db = column()  #: The standard deviation of a step from slot to slot, over sqrt(2).
         self.spread_db = column()  #: The standard deviation of a slot about the baseline.
+        self.last_step = column()  #: Over its usual size.
         self.next_model = column(3)
         self.model = column(3)  #: In use: roughness in dB, variance in dB^2, and correlation time in slots.
 
-    def learn(self, levels: Levels, level_dbm: Floats, seen: Bools) -> tuple[Floats, Bools]:
-        """Take in a slot that `levels` does not have yet. Returns each step over its usual size, if it has one."""
-        baseline_dbm, slots = levels.baseline()
-        stepped = seen & (slots > 0)
-        step_db = np.where(stepped, abs(level_dbm - levels.latest_dbm), 0) * (_SD_PER_MEAN_ABS / 2**0.5)
-        away_db = abs(level_dbm - baseline_dbm) * np.sqrt(slots / (slots + 1)) * _SD_PER_MEAN_ABS
+    def learn(self, departure: Departure) -> tuple[Floats, Bools]:
+        """Take in a slot. Returns how restless each link is, 1 being usual, and which links can say."""
+        stepped = departure.known
+        step_db, away_db = departure.step_db * (SD_PER_MEAN_ABS / 2**0.5), departure.away_db * SD_PER_MEAN_ABS
         self.samples = np.minimum(self.samples + stepped, _MEMORY_SLOTS)
         rate = stepped / np.maximum(self.samples, 1)
         reach_db = 6 * np.maximum(self.spread_db, _FIRST_GUESS_DB)
         self.rough_db += rate * (np.minimum(step_db, reach_db) - self.rough_db)
         self.spread_db += rate * (np.minimum(away_db, reach_db) - self.spread_db)
-        return step_db / np.maximum(self.model[0], _LEAST_SD_DB), stepped & (self.samples > 3)
+        step = step_db / np.maximum(self.model[0], _LEAST_SD_DB)
+        # Scatter makes every step large, and a change of level only one.
+        lesser = np.minimum(step, self.last_step) / _LESSER_OF_TWO
+        np.copyto(self.last_step, step, where=stepped)
+        return lesser, stepped & (self.samples > 4)
 
     def revise(self, tick: int, learning: Bools) -> None:
         if tick % _REVISION_SLOTS == 0:
@@ -88,10 +95,9 @@ class Unrest(Table):
         """(ages, links): what the variance of the newest slots is to be multiplied by; the worse end's."""
         sums, counts = self.sums.reshape(RECENT_SLOTS, -1), self.counts.reshape(RECENT_SLOTS, -1)
         typical = ratio(sums, counts)
-        # A step in level is one large step, or two where it falls inside a slot. It is not scatter.
+        # A change of level that falls inside a slot does make two large steps, but only once.
         capped = np.minimum(typical, 2 * np.sort(typical[:8], axis=0)[-3] + 0.5) * counts
         spans = (np.arange(RECENT_SLOTS) < np.maximum(ages, 6)[:, None]).astype(np.float32)
-        radios = np.maximum(ratio(spans @ capped, spans @ counts), 1) ** 2
-        return np.maximum(
-            radios.take(graph.tx_radio[rows], axis=1), radios.take(graph.rx_radio[rows], axis=1)
-        )
+        radios = np.maximum((spans @ capped + _USUAL_STEPS) / (spans @ counts + _USUAL_STEPS), _CALMEST) ** 2
+        radios *= np.clip(radios / _BUSIEST, 1, 3)
+        return np.maximum(radios.take(graph.tx_radio[rows], axis=1), radios.take(graph.rx_radio[rows], axis=1))

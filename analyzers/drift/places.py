@@ -33,15 +33,11 @@ class Places:
                 layout.xy_m[number[placed]],
             )
             tx, rx = number[graph.tx], number[graph.rx]
-            rows = np.flatnonzero(
-                (self.ap_floor[graph.tx] == self.ap_floor[graph.rx]) & (tx >= 0) & (tx != rx)
-            )
+            rows = np.flatnonzero((self.ap_floor[graph.tx] == self.ap_floor[graph.rx]) & (tx >= 0) & (tx != rx))
             self.floor[rows] = self.ap_floor[graph.tx[rows]]
             if len(rows):
                 direct_m, route = layout.distance_m(tx[rows], rx[rows]), layout.route(tx[rows], rx[rows])
-                self.decades[:, rows] = np.log10(
-                    np.fmax([direct_m, route.d1_m + route.d2_m], direct_m).clip(1)
-                )
+                self.decades[:, rows] = np.log10(np.fmax([direct_m, route.d1_m + route.d2_m], direct_m).clip(1))
                 nlos[rows] = ~layout.los(tx[rows], rx[rows])
         #: Links that share a path-loss model: one floor, band and class.
         self.group = self.floor * GROUPS_PER_FLOOR + graph.band * len(CLASSES) + nlos

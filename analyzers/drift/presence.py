@@ -18,6 +18,7 @@ from analyzers.readings import Readings
 #: Log odds against a living AP. One steady witness gives about 7, so this takes two, or three of an AP that
 #: never had a list of its own to lose.
 _EVIDENCE, _EVIDENCE_WITHOUT_LIST = 11.0, 19.0
+_KEPT = 1 - 1 / (7 * DAY_SLOTS)
 
 
 class Runs(Table):
@@ -27,6 +28,7 @@ class Runs(Table):
         self.missed = column(*depth)
         self.hits = column(*depth)
         self.chances = column(*depth)
+        self.longest = column(*depth)  #: Of the runs of misses that are over.
 
     def add(self, happened: Bools, had_chance: Bools | bool) -> None:
         """A run of misses counts only once it is over, so that it does not make itself look ordinary."""
@@ -35,6 +37,7 @@ class Runs(Table):
         fading = DAY_SLOTS / np.maximum(self.chances, DAY_SLOTS)
         self.chances *= fading
         self.hits *= fading
+        np.maximum(self.longest * _KEPT, self.missed * happened, out=self.longest)
         self.missed += had_chance
         self.missed *= ~happened
 
@@ -42,8 +45,13 @@ class Runs(Table):
         return self.hits / (self.chances + 0.5)
 
     def surprise(self) -> Floats:
-        """Minus the log of the chance of the present run. Misses come in bursts, so only a few count."""
-        return -np.log1p(-np.minimum(self.rate(), 0.99)) * np.minimum(self.missed / 2, 1.5)
+        """Minus the log of the chance of the present run.
+
+        Misses come in bursts, so only the first few count, until the run is far longer than any before it.
+        """
+        by_rate = -np.log1p(-np.minimum(self.rate(), 0.99)) * np.minimum(self.missed / 2, 1.5)
+        by_length = np.minimum(2 * self.missed / (self.longest + 2), 5) * (self.rate() > 0.4)
+        return np.maximum(by_rate, by_length)
 
 
 class LastValues(Table):
@@ -70,9 +78,7 @@ class Presence:
         self.stirred = Runs()  #: Per AP: any of its links varied.
         self.life = Life()
 
-    def update(
-        self, graph: Graph, readings: Readings, rows: Ints, heard: Bools, sender_known: Bools
-    ) -> Bools:
+    def update(self, graph: Graph, readings: Readings, rows: Ints, heard: Bools, sender_known: Bools) -> Bools:
         """Take in a slot. Returns the links whose readings in it are not to be believed."""
         rssi_dbm = readings.rssi_dbm.astype(np.float32)
         varied = np.zeros(len(graph), bool)
@@ -86,17 +92,17 @@ class Presence:
             cut &= ~_any(graph.rx_radio[rows[~readings.partial]], graph.radios)
 
         aps = len(graph.aps)
-        stirred = _any(graph.tx[varied], aps) | fresh.reshape(-1, aps).any(axis=0)
-        self.stirred.add(stirred, _any(graph.tx[fresh[graph.rx_radio]], aps))
+        stirred = self._stirred(graph, varied)
+        has_list = listed.reshape(-1, aps).any(axis=0)
+        self.stirred.add(stirred, has_list | _any(graph.tx[heard], aps))
         # An AP's own list may linger too. It counts as gone once it has stood still for implausibly long.
         frozen = (self.stirred.missed > 0) & (self.stirred.rate() > 0.95)
-        has_list = listed.reshape(-1, aps).any(axis=0)
         witness = (listed & ~cut)[graph.rx_radio] & ~frozen[graph.rx]
         self.heard.add(heard, witness)
         self.varied.add(varied, witness & fresh[graph.rx_radio])
         self.listed.add(listed.reshape(-1, aps), True)
         alive = stirred | (has_list & ~frozen)
-        self._count(alive, _any(graph.tx[witness], aps), float(readings.time_s[-1]))
+        self._count(alive, _any(graph.tx[witness], aps), float(readings.time_s.max(initial=0)))
 
         overdue = (self.listed.missed * self.listed.rate() >= 0.9).ravel()[graph.tx_radio]
         # Without its list, a sender may be dead, or on another channel.
@@ -110,7 +116,7 @@ class Presence:
         had_list = (self.listed.hits > SLOTS_PER_HOLD).any(axis=0)
         surprise = np.maximum(self.heard.surprise(), self.varied.surprise() * had_list[graph.tx])
         # A link that left the list some time before the AP fell quiet saw nothing.
-        witness = mature & (self.heard.missed <= life.quiet_slots[graph.tx] + 2)
+        witness = mature & (self.heard.missed <= life.quiet_slots[graph.tx] + 2 + np.minimum(self.heard.longest, 6))
         evidence = total(graph.tx, surprise * witness, len(graph.aps))
         # On a site of two or three APs there may be only one witness to be had.
         most = total(graph.tx, witness * 6.0, len(graph.aps))
@@ -127,15 +133,24 @@ class Presence:
     def successor(self, graph: Graph, ap: int, slot_s: float) -> int | None:
         """A newcomer that is heard as the silent AP was: the same AP, in a table that knows it only by name."""
         gone_s = self.life.last_alive_s[ap]
-        newcomers = np.flatnonzero(
-            (self.life.first_heard_s >= gone_s - slot_s) & (self.life.quiet_slots == 0)
-        )
+        newcomers = np.flatnonzero((self.life.first_heard_s >= gone_s - slot_s) & (self.life.quiet_slots == 0))
         old = self._heard_at(graph, ap, (self.heard.rate() > 0.5) & (self.heard.missed < DAY_SLOTS))
         for newcomer in newcomers.tolist():
             apart_db = abs(self._heard_at(graph, newcomer, self.heard.hits > 0) - old)
             if (apart_db <= 7).sum() > 0.7 * np.isfinite(old).sum():
                 return newcomer
         return None
+
+    def _stirred(self, graph: Graph, varied: Bools) -> Bools:
+        """The APs with a link that has a new value. One stale row that climbs onto a list is not enough."""
+        size, steady = len(graph.aps), varied & (self.heard.missed == 0)
+        stirred = _any(graph.tx[steady], size) | _any(graph.rx[steady], size)
+        if not stirred.all():
+            returned, usual = (
+                total(graph.tx, links, size) + total(graph.rx, links, size) for links in (varied, self.heard.rate())
+            )
+            stirred |= returned > 0.15 * usual
+        return stirred
 
     def _heard_at(self, graph: Graph, ap: int, among: Bools) -> Floats:
         """The last level at which each radio heard an AP, or NaN."""

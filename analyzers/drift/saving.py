@@ -10,18 +10,22 @@ import numpy as np
 from analyzers.drift.alert import Alert
 from analyzers.drift.graph import Graph
 from analyzers.drift.incidents import Incident, Incidents
-from analyzers.drift.intake import CLIENT_COLUMNS, Intake
-from analyzers.drift.shifts import Shift
+from analyzers.drift.intake import CLIENT_COLUMNS, Intake, trimmed
+from analyzers.drift.shifts import LINK_ARRAYS, Shift
 from analyzers.drift.steps import Steps
 from analyzers.drift.watch import Watch
 from analyzers.readings import ApInfo, ClientLevels, Link, Readings
 
 VERSION = 1
 _WAITING_COLUMNS = {
-    **{"link": np.int32, "rssi_dbm": np.float32, "time_s": np.float64, "tx_power_dbm": np.float32},
-    **{"channel": np.int16, "tx_channel": np.int16, "partial": np.bool_},
+    "link": np.int32,
+    "rssi_dbm": np.float32,
+    "time_s": np.float64,
+    "tx_power_dbm": np.float32,
+    "channel": np.int16,
+    "tx_channel": np.int16,
+    "partial": np.bool_,
 }
-_SHIFT_ARRAYS = ("rows", "effect_db", "normal_dbm", "retunes")
 
 Arrays = dict[str, np.ndarray]
 
@@ -29,52 +33,45 @@ Arrays = dict[str, np.ndarray]
 def save(watch: Watch, intake: Intake, steps: Steps, incidents: Incidents) -> Arrays:
     """The arrays are copies, so they may be written out while the detector goes on."""
     words: dict[str, int] = {}
+    waiting = trimmed(intake.waiting)
     arrays: Arrays = {
         "version": np.array(VERSION),
         "links": _numbered(watch.graph.links, words),
-        "waiting_links": _numbered(intake.waiting.links, words),
+        "waiting_links": _numbered(waiting.links, words),
         "starts_s": watch.starts_s.copy(),
         "dispersion": steps.dispersion.copy(),
     }
     for prefix, table in (watch.link_tables | watch.ap_tables).items():
         arrays |= {f"{prefix}_{name}": array.copy() for name, array in table.arrays().items()}
     for name, dtype in _WAITING_COLUMNS.items():
-        arrays[f"waiting_readings_{name}"] = getattr(intake.waiting, name).astype(dtype)
-    arrays |= {
-        f"waiting_clients_{name}": getattr(intake.waiting_clients, name).copy() for name in CLIENT_COLUMNS
-    }
+        arrays[f"waiting_readings_{name}"] = getattr(waiting, name).astype(dtype)
+    arrays |= {f"waiting_clients_{name}": getattr(intake.waiting_clients, name).copy() for name in CLIENT_COLUMNS}
     shifts = [incident.shift for incident in incidents.open if incident.shift]
-    for name in _SHIFT_ARRAYS:
+    for name in LINK_ARRAYS:
         arrays[f"shifts_{name}"] = np.concatenate([getattr(shift, name) for shift in shifts] or [[]])
     document = {
         "words": list(words),
         "aps": watch.graph.info,
         "clock": [watch.tick, watch.age_s, watch.now_s, intake.closed_s],
         "late_s": intake.late_s,
-        "waiting_aps": dict(intake.waiting.aps),
+        "waiting_aps": dict(waiting.aps),
         "waiting_radios": intake.waiting_clients.radios,
         "incidents": [_incident_json(incident) for incident in incidents.open],
     }
     return {**arrays, "document": np.frombuffer(json.dumps(document).encode(), np.uint8)}
 
 
-def restore(
-    state: Mapping[str, np.ndarray], watch: Watch, intake: Intake, steps: Steps, incidents: Incidents
-) -> None:
+def restore(state: Mapping[str, np.ndarray], watch: Watch, intake: Intake, steps: Steps, incidents: Incidents) -> None:
     """Raises ValueError for a state that is damaged, or from another version."""
     try:
         if int(state["version"]) != VERSION:
-            raise ValueError(
-                f"it has format {int(state['version'])}, and this version reads format {VERSION}"
-            )
+            raise ValueError(f"it has format {int(state['version'])}, and this version reads format {VERSION}")
         _restore(state, watch, intake, steps, incidents)
     except (ValueError, LookupError, TypeError) as error:
         raise ValueError(f"the detector's saved state cannot be used: {error}") from None
 
 
-def _restore(
-    state: Mapping[str, np.ndarray], watch: Watch, intake: Intake, steps: Steps, incidents: Incidents
-) -> None:
+def _restore(state: Mapping[str, np.ndarray], watch: Watch, intake: Intake, steps: Steps, incidents: Incidents) -> None:
     document = json.loads(state["document"].tobytes())
     watch.graph = graph = Graph(_links(state["links"], document["words"]), _infos(document["aps"]))
     watch.tick, watch.age_s, watch.now_s, intake.closed_s = document["clock"]
@@ -98,7 +95,7 @@ def _restore(
         radios=tuple((ap, band) for ap, band in document["waiting_radios"]),
         **{name: state[f"waiting_clients_{name}"].copy() for name in CLIENT_COLUMNS},
     )
-    first, shift_arrays = 0, {name: state[f"shifts_{name}"] for name in _SHIFT_ARRAYS}
+    first, shift_arrays = 0, {name: state[f"shifts_{name}"] for name in LINK_ARRAYS}
     for saved in document["incidents"]:
         alert, shift = saved["alert"], saved["shift"]
         if shift:
@@ -111,7 +108,7 @@ def _restore(
 def _incident_json(incident: Incident) -> dict[str, Any]:
     shift = None
     if incident.shift:
-        names = [field.name for field in fields(Shift) if field.name not in _SHIFT_ARRAYS]
+        names = [field.name for field in fields(Shift) if field.name not in LINK_ARRAYS]
         shift = {"size": len(incident.shift.rows), **{name: getattr(incident.shift, name) for name in names}}
     return {**vars(incident), "alert": vars(incident.alert), "shift": shift}
 

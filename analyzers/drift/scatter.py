@@ -6,47 +6,40 @@ import numpy as np
 from scipy.special import i0e
 
 from analyzers.arrays import Bools, Floats, Ints
+from analyzers.drift.levels import Departure
 from analyzers.drift.settings import DAY_SLOTS
-from analyzers.drift.table import Table, column, medians, ratio
+from analyzers.drift.table import Table, column, quantiles, ratio
 from analyzers.drift.watch import Watch
 
 CHECK_SLOTS = 6
 _MEMORY_CHECKS = 7 * DAY_SLOTS // CHECK_SLOTS
 #: Ratios of scatter. Working hours give about 1.7, but give it to the neighbors too.
 _SUSPECT, _RAISED, _CALM = 1.5, 2.0, 1.4
-_LASTING_CHECKS = 4
-_LEAST_ROUGH_DB = 0.3
+_LASTING_CHECKS, _CALM_CHECKS = 6, 4
+_LEAST_LINKS = 4
+_RECENT_SLOTS = 12
+_LEAST = np.array([[0.3], [0.1]], np.float32)  # What rounding to whole dB gives
 
 
 class Scattering(NamedTuple):
     ap: int
     rows: Ints
-    factor: float
     sd_before_db: float
     sd_after_db: float
 
 
 class Scatter(Table):
+    """Two measures of each link: the mean step between slots in dB, and the variance of readings in dB^2."""
+
     def __init__(self) -> None:
-        self.within_db2 = column()  #: The variance of readings within a slot, over the last few hours.
-        self.checks = column()
-        self.usual = column(2)  #: The mean step between slots in dB, and the variance of readings in dB^2.
+        self.recent, self.recent_slots = column(2), column()
+        self.usual, self.checks = column(2), column()
 
-    def add(self, watch: Watch, within_db2: Floats) -> None:
-        self.within_db2 += (
-            watch.levels.seen[0] * (within_db2 - self.within_db2) / np.clip(watch.noise.samples, 1, 12)
-        )
-
-    def measure(self, watch: Watch) -> tuple[Floats, Bools]:
-        """What `usual` holds, over the recent slots; and the links that have enough of them."""
-        levels = watch.levels
-        slot, row = np.nonzero(levels.seen.T)[::-1]
-        level_dbm = levels.recent_dbm[slot, row]
-        follows = row[1:] == row[:-1]
-        steps = np.bincount(row[1:], follows, len(watch.graph))
-        rough_db = ratio(np.bincount(row[1:], abs(np.diff(level_dbm)) * follows, len(steps)), steps)
-        between_db2 = ratio(np.bincount(row, (level_dbm - levels.mean()[0][row]) ** 2, len(steps)), steps + 1)
-        return np.array([np.maximum(rough_db, _LEAST_ROUGH_DB), self.within_db2 + between_db2]), steps >= 6
+    def add(self, departure: Departure, within_db2: Floats) -> None:
+        self.recent_slots = np.minimum(self.recent_slots + departure.known, _RECENT_SLOTS)
+        rate = departure.known / np.maximum(self.recent_slots, 1)
+        self.recent[0] += rate * (departure.step_db - self.recent[0])
+        self.recent[1] += rate * (departure.away_db**2 + within_db2 - self.recent[1])
 
 
 class Unsteady(Table):
@@ -54,24 +47,28 @@ class Unsteady(Table):
         self.raised_checks = column(dtype=np.int32)  #: In a row. Below zero, calm checks in a row.
         self.since_s = column(dtype=np.float64)  #: When the scatter first looked raised, or 0.
         self.reported = column(dtype=bool)
+        #: The highest ratio of the present spell, and of past spells that were over within a day.
+        self.peak, self.usual_peak = column(), column()
 
     def check(self, watch: Watch, scatter: Scatter) -> tuple[list[Scattering], list[int]]:
         """The APs that have just become unsteady, and those that are steady again."""
         graph = watch.graph
-        now, measured = scatter.measure(watch)
+        now = np.maximum(scatter.recent, _LEAST)
+        measured = (scatter.recent_slots >= _RECENT_SLOTS) & (watch.levels.mean(CHECK_SLOTS)[1] > 0)
         usable = measured & (scatter.checks >= 2) & watch.mature()
         growth = ratio(now[0], scatter.usual[0])
-        ends = np.concatenate([graph.tx[usable], graph.rx[usable]])
-        own = medians(ends, np.tile(growth[usable], 2), len(graph.aps))
-        factor = own.copy()
-        for ap in np.flatnonzero(own > _CALM).tolist():
-            factor[ap] = self._against_neighbors(watch, ap, growth, usable)
+        factor = self._against_neighbors(watch, growth, usable)
 
         suspect = factor > _SUSPECT
-        self.since_s = np.where(suspect, np.where(self.since_s > 0, self.since_s, watch.starts_s[7]), 0)
+        # A room that is busy every day is unsteady every day. After the first, that is no news.
+        passing = ~suspect & (watch.now_s - self.since_s < DAY_SLOTS * watch.slot_s)
+        self.usual_peak[:] = np.maximum(self.usual_peak * (1 - 0.25 / _MEMORY_CHECKS), self.peak * passing)
+        self.peak[:] = np.fmax(self.peak, factor) * suspect
+        raised = factor >= np.maximum(_RAISED, 1.2 * self.usual_peak)
+        self.since_s = np.where(suspect, np.where(self.since_s > 0, self.since_s, watch.starts_s[CHECK_SLOTS]), 0)
         streak = self.raised_checks
         self.raised_checks = np.select(
-            [factor >= _RAISED, factor <= _CALM],
+            [raised, factor <= _CALM],
             [np.maximum(streak, 0) + 1, np.minimum(streak, 0) - 1],
             streak,
         )
@@ -79,9 +76,9 @@ class Unsteady(Table):
         for ap in np.flatnonzero((self.raised_checks >= _LASTING_CHECKS) & ~self.reported).tolist():
             rows = np.flatnonzero(graph.touching(ap) & usable)
             sds_db = np.sqrt([np.median(scatter.usual[1, rows]), np.median(now[1, rows])])
-            fired.append(Scattering(ap, rows, float(own[ap]), *sds_db.tolist()))
+            fired.append(Scattering(ap, rows, *sds_db.tolist()))
             self.reported[ap] = True
-        calmed = self.reported & (self.raised_checks <= -_LASTING_CHECKS)
+        calmed = self.reported & (self.raised_checks <= -_CALM_CHECKS)
         self.reported &= ~calmed
 
         held = suspect | self.reported
@@ -94,19 +91,17 @@ class Unsteady(Table):
         scatter.checks[watch.graph.touching(ap)] = 0
         self.reported[ap], self.raised_checks[ap] = False, 0
 
-    def _against_neighbors(self, watch: Watch, ap: int, growth: Floats, usable: Bools) -> float:
-        graph = watch.graph
-        own = graph.touching(ap)
-        near = np.zeros(len(graph.aps), bool)
-        near[graph.ends(np.flatnonzero(own))] = True
-        blamed = (self.reported[graph.tx] & (graph.tx != ap)) | (self.reported[graph.rx] & (graph.rx != ap))
-        mine, theirs = own & usable & ~blamed, (near[graph.tx] | near[graph.rx]) & ~own & usable & ~blamed
-        if len(np.unique(graph.pair[mine])) < 2 or not theirs.any():
-            return np.nan
-        # A third of the way up, so that the links to one restless neighbor cannot carry a small AP.
-        return float(
-            min(np.median(growth[mine]), 1.15 * np.quantile(growth[mine], 0.3))
-            / max(np.median(growth[theirs]), 0.85)
+    def _against_neighbors(self, watch: Watch, growth: Floats, usable: Bools) -> Floats:
+        """Per AP, how much the scatter of its typical link has grown, over the same for its typical neighbor."""
+        graph, size = watch.graph, len(watch.graph.aps)
+        ap, peer = np.concatenate([[graph.tx, graph.rx], [graph.rx, graph.tx]], axis=1)
+        counted = np.tile(usable, 2) & ~self.reported[peer]
+        ap, peer = ap[counted], peer[counted]
+        own = quantiles(ap, np.tile(growth, 2)[counted], size, 0.45)
+        around = quantiles(ap, np.nan_to_num(own[peer], nan=1), size, 0.5)
+        peers = np.bincount(np.unique(ap * size + peer) // size, minlength=size)
+        return np.where(
+            (peers > 1) & (np.bincount(ap, minlength=size) >= _LEAST_LINKS), own / np.maximum(around, 0.85), np.nan
         )
 
 

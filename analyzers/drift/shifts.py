@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analyzers.arrays import Floats, Ints
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.drift.lasting import Finding
 from analyzers.drift.settings import DAY_SLOTS
-from analyzers.drift.steps import Finding
 from analyzers.drift.trends import BLOCK_SLOTS
 from analyzers.drift.watch import Watch
 
@@ -16,6 +16,8 @@ _REMNANT = 0.35
 _SMALL_STEP_DB, _SLOPE_SLOTS = 3.0, DAY_SLOTS // 2
 #: Standard deviations of a link's level: on one channel, from channel to channel, and of a radio's top power.
 _STAYED_DB, _RETUNED_DB, _POWER_DB = 1.2, 3.5, 3.0
+
+LINK_ARRAYS = ("rows", "effect_db", "normal_dbm", "retunes")
 
 
 @dataclass(kw_only=True)
@@ -35,12 +37,18 @@ class Shift:
         subject = watch.graph.aps[cause.subject] if cause.shape in ("ap", "moved") else ""
         if cause.shape == "floor":
             subject = [*watch.places.floor_names, ""][cause.subject]
+        effect_db = _sized(watch, finding) if cause.shape == "ap" else cause.effect_db
+        normal_dbm = _level_dbm(watch, cause.rows, finding.slots) - effect_db
+        if not finding.gradual:
+            before = watch.levels.split([finding.slots], cause.rows)
+            unpowered_dbm = before.before_dbm[0] - np.nan_to_num(watch.tuning.power_dbm[cause.rows])
+            normal_dbm = np.where(np.isnan(normal_dbm) & (before.before_slots[0] >= 2), unpowered_dbm, normal_dbm)
         return cls(
             shape=cause.shape,
             subject=subject,
             rows=cause.rows,
-            effect_db=cause.effect_db,
-            normal_dbm=_level_dbm(watch, cause.rows, finding.slots - 1) - cause.effect_db,
+            effect_db=effect_db,
+            normal_dbm=normal_dbm,
             retunes=watch.tuning.retunes[cause.rows],
             gradual=finding.gradual,
             grown_tick=watch.tick,
@@ -54,6 +62,10 @@ class Shift:
         at = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
         return np.where(self.rows[at] == rows, self.effect_db[at], 0)
 
+    def part(self, links: Bools) -> "Shift":
+        """The same change on only some of its links."""
+        return replace(self, **{name: getattr(self, name)[links] for name in LINK_ARRAYS})
+
     def likeness(self, other: "Shift") -> float:
         """The cosine between two patterns of change. Two at one AP need share only some links to be alike."""
         theirs = other.on(self.rows)
@@ -65,9 +77,8 @@ class Shift:
     def is_continued_by(self, new: "Shift") -> bool:
         since = new.grown_tick - self.grown_tick
         small = new.size_db() < _SMALL_STEP_DB and since <= _SLOPE_SLOTS
-        return self.likeness(new) > 0.6 and (
-            new.gradual or small or since <= BLOCK_SLOTS or new.shape == "floor"
-        )
+        slow = new.gradual and (self.gradual or since <= 1.5 * DAY_SLOTS)
+        return self.likeness(new) > 0.6 and (slow or small or since <= BLOCK_SLOTS)
 
     def plus(self, new: "Shift") -> "Shift":
         rows, first = np.unique(np.concatenate([self.rows, new.rows]), return_index=True)
@@ -86,27 +97,47 @@ class Shift:
         return 1 + float(self.effect_db @ new.on(self.rows) / (self.effect_db @ self.effect_db))
 
     def is_over_at(self, share: float) -> bool:
-        return share <= _REMNANT and share * self.size_db() < _SMALL_STEP_DB or share * self.size_db() < 1
+        left_db = share * self.size_db()
+        return left_db < 1 or (share <= _REMNANT and left_db < _SMALL_STEP_DB)
 
     def has_ebbed(self, watch: Watch) -> bool:
         """Whether the links are back at their old levels, though no step was seen to take them there."""
-        away_db = _level_dbm(watch, self.rows, BLOCK_SLOTS) - self.normal_dbm
+        if watch.tick - self.grown_tick < BLOCK_SLOTS:
+            return False
+        share, error = self._share_left(watch, BLOCK_SLOTS)
+        # While a step is under way the newest slots differ from the rest, and the step test will judge it.
+        steady = abs(self._share_left(watch, BLOCK_SLOTS // 3)[0] - share) < 0.5
+        return self.is_over_at(share) and 1 - share > 4 * error and steady
+
+    def _share_left(self, watch: Watch, age: int) -> tuple[float, float]:
+        """The share of the change that the newest slots still show, and its standard error; or NaN."""
+        away_db = _level_dbm(watch, self.rows, age) - self.normal_dbm
+        if np.isfinite(away_db).mean() < 0.25:
+            return np.nan, np.nan
         retuned = watch.tuning.retunes[self.rows] != self.retunes
         pull = np.isfinite(away_db) * self.effect_db / np.where(retuned, _RETUNED_DB, _STAYED_DB) ** 2
-        if watch.tick - self.grown_tick < BLOCK_SLOTS or np.isfinite(away_db).mean() < 0.5:
-            return False
-        weight = pull @ self.effect_db
+        weight = max(pull @ self.effect_db, 1e-9)
         # All that a retuned radio sends moves together, by its top power on the new channel.
         doubt_db = np.where(np.isnan(watch.tuning.power_dbm[self.rows]), _POWER_DB, 1.0) * retuned
         shared = np.bincount(watch.graph.tx_radio[self.rows], pull * doubt_db)
-        share, error = pull @ np.nan_to_num(away_db) / weight, np.sqrt(weight + shared @ shared) / weight
-        return bool(self.is_over_at(share) and 1 - share > 4 * error)
+        return float(pull @ np.nan_to_num(away_db) / weight), float(np.sqrt(weight + shared @ shared) / weight)
 
     def only(self, kept: Ints) -> "Shift | None":
         """The same on a graph that has kept only these rows."""
         stays = np.isin(self.rows, kept)
-        parts = {name: getattr(self, name)[stays] for name in ("effect_db", "normal_dbm", "retunes")}
-        return replace(self, rows=np.searchsorted(kept, self.rows[stays]), **parts) if stays.any() else None
+        return replace(self.part(stays), rows=np.searchsorted(kept, self.rows[stays])) if stays.any() else None
+
+
+def _sized(watch: Watch, finding: Finding) -> Floats:
+    """An AP's change as its stronger links show it. The weak ones fall off the lists, and so show too little."""
+    cause = finding.cause
+    change_db, weight = finding.evidence.change_db[cause.rows], finding.evidence.weight[cause.rows]
+    midway_dbm = watch.levels.mean(finding.slots, cause.rows)[0] - change_db / 2
+    if np.count_nonzero(weight) < 4:
+        return cause.effect_db
+    pulls = weight * cause.effect_db * [midway_dbm >= np.median(midway_dbm[weight > 0]), weight > 0]
+    stronger, every = pulls @ change_db / (pulls @ cause.effect_db)
+    return cause.effect_db * np.clip(stronger / every, 0.95, 1.5)
 
 
 def _level_dbm(watch: Watch, rows: Ints, age: int) -> Floats:

@@ -34,7 +34,8 @@ def column(*depth: int, dtype: type = np.float32) -> np.ndarray:
 
 def push(history: np.ndarray, newest: np.ndarray | float) -> None:
     """Age a history by one step. Its first axis runs from the newest to the oldest."""
-    history[1:] = history[:-1]
+    flat, width = history.reshape(-1), history[0].size  # In one dimension NumPy shifts without a copy.
+    flat[width:] = flat[: flat.size - width]
     history[0] = newest
 
 
@@ -48,9 +49,8 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return top / np.maximum(bottom, 1e-9)
 
 
-def medians(index: Ints, values: np.ndarray, size: int) -> np.ndarray:
-    """The median of the values that share each index, or NaN where there are none."""
-    ranked = np.append(values[np.lexsort((values, index))], np.nan)
+def quantiles(index: Ints, values: np.ndarray, size: int, share: float) -> np.ndarray:
+    """Of the values (0 to 999) that share each index, the one that is this share of the way up, or NaN."""
+    ranked = np.append(np.sort(index * 1000 + values.astype(float).clip(0, 999)) % 1000, np.nan)
     count = np.bincount(index, minlength=size)
-    first = np.cumsum(count) - count
-    return np.where(count > 0, (ranked[first + (count - 1) // 2] + ranked[first + count // 2]) / 2, np.nan)
+    return np.where(count > 0, ranked[np.cumsum(count) - count + (share * (count - 1) + 0.25).astype(int)], np.nan)

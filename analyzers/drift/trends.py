@@ -14,9 +14,9 @@ from analyzers.arrays import Floats, Ints
 from analyzers.drift.evidence import Cause, Evidence, Prices
 from analyzers.drift.explain import explain
 from analyzers.drift.floor_causes import floor_causes
+from analyzers.drift.lasting import Finding
 from analyzers.drift.noise import WANDER_DB2
 from analyzers.drift.settings import DAY_SLOTS
-from analyzers.drift.steps import Finding
 from analyzers.drift.table import Table, column, push, ratio
 from analyzers.drift.watch import Watch
 
@@ -27,7 +27,7 @@ _MARKS = (1, 2, 4, 7, 14)
 _LEAST_DB = {"ap": 2.5, "link": 5.0, "region": 0.0, "floor": 0.0, "moved": np.inf}
 _MEDIAN_CHI2 = 0.455
 #: Sums of many uncertain variances have longer tails than their model.
-_CAUTION = 1.4
+_CAUTION, _LINK_MARGIN = 1.4, 8.0
 _DRIFT, _VARIANCE, _BLOCKS, _LOST = range(4)
 
 
@@ -37,9 +37,7 @@ class Trends(Table):
     def __init__(self) -> None:
         self.anchor_dbm = column()  #: The last block's level.
         self.newest_db = column()  #: The change into it, which waits a block in case it proves to be a step.
-        self.sums = column(
-            4
-        )  #: Drift in dB, the variance that breaks add, blocks, and blocks lost to breaks.
+        self.sums = column(4)  #: Drift in dB, the variance that breaks add, blocks, and blocks lost to breaks.
         self.marks = column(max(_MARKS) + 1, 4)  #: `sums` at the end of each day, newest first.
 
     def break_at(self, rows: Ints, *, explained: bool = False) -> None:
@@ -65,7 +63,7 @@ class Trends(Table):
 
     def _add_block(self, watch: Watch) -> None:
         level_dbm, slots = watch.levels.mean(BLOCK_SLOTS)
-        sound, broken = slots >= 3, np.isnan(self.anchor_dbm)
+        sound, broken = (slots >= 3) & (watch.levels.coverage > 0.6), np.isnan(self.anchor_dbm)
         self.sums[_DRIFT] += self.newest_db
         self.sums[_VARIANCE] += (sound & broken) * _break_variance_db2(watch, slots)
         self.sums[_BLOCKS] += 1
@@ -76,7 +74,7 @@ class Trends(Table):
     def _look(self, watch: Watch, mark: int) -> list[Finding]:
         drift_db, variance_db2, blocks, lost = (self.sums - self.marks[mark]).astype(float)
         slots = watch.levels.mean(BLOCK_SLOTS)[1]
-        usable = watch.mature() & (blocks >= 6) & (lost <= blocks / 2) & (watch.presence.heard.rate() > 0.4)
+        usable = watch.mature() & (blocks >= 6) & (lost <= blocks / 2) & (watch.levels.coverage > 0.6)
         usable &= watch.levels.unheard_slots < BLOCK_SLOTS
         if not usable.any():
             return []
@@ -86,11 +84,19 @@ class Trends(Table):
         evidence, prices = _calibrated(watch, Evidence(drift_db * scale, ratio(usable, variance_db2)))
         findings = []
         for cause in explain(evidence, watch.graph, watch.places, prices):
-            if cause.clear and abs(cause.effect_db).max() >= _LEAST_DB[cause.shape]:
+            if cause.clear and _is_convincing(cause, evidence):
                 slot_s = watch.age_s / watch.tick
                 began_s = watch.now_s - float(np.median(blocks[cause.rows])) * BLOCK_SLOTS * slot_s
-                findings.append(Finding(cause, began_s, BLOCK_SLOTS, gradual=True))
+                findings.append(Finding(cause, began_s, BLOCK_SLOTS, evidence, gradual=True))
         return findings
+
+
+def _is_convincing(cause: Cause, evidence: Evidence) -> bool:
+    if abs(cause.effect_db).max() < _LEAST_DB[cause.shape]:
+        return False
+    # Multipath alone walks one link far over days. Its other direction has to bear it out.
+    shares = (evidence.change_db[cause.rows] / cause.effect_db)[evidence.weight[cause.rows] > 0]
+    return cause.shape != "link" or (cause.score > _LINK_MARGIN and (shares > 0.7).sum() > 1)
 
 
 def _break_variance_db2(watch: Watch, slots: Floats) -> Floats:
@@ -101,10 +107,8 @@ def _break_variance_db2(watch: Watch, slots: Floats) -> Floats:
 
 def _calibrated(watch: Watch, evidence: Evidence) -> tuple[Evidence, Prices]:
     """Widen variances by as much as the typical path and the typical AP now stray from their floor's trend."""
-    graph, prices, rest = watch.graph, watch.prices(every_slots=DAY_SLOTS // 2), evidence
-    trends: list[Cause] = floor_causes(evidence, graph, watch.places, prices)
-    for trend in trends:
-        rest = rest.without(trend)
+    graph, prices = watch.graph, watch.prices(every_slots=DAY_SLOTS // 2)
+    rest = evidence.without(*floor_causes(evidence, graph, watch.places, prices))
     change_db, weight = rest.pooled(graph.path, graph.paths)
     path_width = _width(change_db * weight, weight)
     sums, weights = rest.sides(graph)

@@ -81,6 +81,4 @@ def _retuned_radios(graph: Graph, rows: Ints, listener_moved: Ints, sender_moved
         return (count >= least) & (2 * count > total(end[heard], None, graph.radios))
 
     # Scanners record the sender's channel as `channel`, so it counts for either end.
-    return (
-        most(graph.rx_radio, channel, 1) | most(graph.tx_radio, sender, 1) | most(graph.tx_radio, channel, 3)
-    )
+    return most(graph.rx_radio, channel, 1) | most(graph.tx_radio, sender, 1) | most(graph.tx_radio, channel, 3)

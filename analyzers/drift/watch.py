@@ -1,12 +1,14 @@
 """Everything that is known about the links, brought up to date slot by slot."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift.evidence import Prices, prices
 from analyzers.drift.graph import Graph
 from analyzers.drift.intake import Slot
-from analyzers.drift.levels import Levels
+from analyzers.drift.levels import Departure, Levels
 from analyzers.drift.noise import Noise, Unrest
 from analyzers.drift.places import Places
 from analyzers.drift.presence import Presence
@@ -18,6 +20,7 @@ from analyzers.site import Layout
 #: A link is forgotten when it has not been heard for this long, or for a day if it hardly ever was.
 _FORGET_SLOTS = 7 * DAY_SLOTS
 _LEAST_SAMPLES = 4
+_ADMISSION_SLOTS = 12
 
 
 class Watch:
@@ -32,12 +35,18 @@ class Watch:
         self.noise, self.unrest = Noise(), Unrest()
         presence = self.presence
         self.link_tables: dict[str, Table] = {
-            **{"tuning": self.tuning, "levels": self.levels, "noise": self.noise},
-            **{"last": presence.last, "heard": presence.heard, "varied": presence.varied},
+            "tuning": self.tuning,
+            "levels": self.levels,
+            "noise": self.noise,
+            "last": presence.last,
+            "heard": presence.heard,
+            "varied": presence.varied,
         }
         self.ap_tables: dict[str, Table] = {
-            **{"unrest": self.unrest, "listed": presence.listed},
-            **{"stirred": presence.stirred, "life": presence.life},
+            "unrest": self.unrest,
+            "listed": presence.listed,
+            "stirred": presence.stirred,
+            "life": presence.life,
         }
         self._layout = layout
         self._places: Places | None = None
@@ -57,11 +66,11 @@ class Watch:
         paths_per_ap = self.graph.paths / len(self.graph.aps)
         return prices(self.settings, paths_per_ap, every_slots * self.slot_s)
 
-    def add(self, slot: Slot) -> tuple[Ints, Floats]:
-        """Take in a slot. Returns the links that were retuned, and each link's variance within the slot."""
-        graph, readings, levels = self.graph, slot.readings, self.levels
+    def add(self, slot: Slot) -> tuple[Ints, Departure, Floats]:
+        """Take in a slot. Returns the links that were retuned, how each moved, and its variance in the slot."""
         self._advance(slot)
-        rows = self._rows(slot)
+        slot, rows = self._admit(slot)
+        graph, readings, levels = self.graph, slot.readings, self.levels
         heard = np.bincount(rows, minlength=len(graph)) > 0
         levels.last_s[rows] = readings.time_s
         levels.unheard_slots = np.where(heard, 0, levels.unheard_slots + 1)
@@ -75,14 +84,18 @@ class Watch:
         if not trusted.all():
             rows, rssi_dbm = rows[trusted], rssi_dbm[trusted]
         count = np.bincount(rows, minlength=len(graph))
-        seen = (count > 0) & ~doubted
+        polls = np.zeros(graph.radios, count.dtype)
+        np.maximum.at(polls, graph.rx_radio, count)
+        # A link that is on the list only now and then shows its luckiest readings, not its level.
+        seen = (2 * count > polls[graph.rx_radio]) & ~doubted
         mean_dbm = total(rows, rssi_dbm, len(graph)) / np.maximum(count, 1)
         within_db2 = total(rows, rssi_dbm**2, len(graph)) / np.maximum(count, 1) - mean_dbm**2
         level_dbm = mean_dbm.astype(np.float32)
-        self.unrest.add(graph, *self.noise.learn(levels, level_dbm, seen))
+        departure = levels.departure(level_dbm, seen)
+        self.unrest.add(graph, *self.noise.learn(departure))
         self.noise.revise(self.tick, ~self.mature())
-        levels.add(level_dbm, seen, self.noise.reach_db())
-        return retuned_rows, within_db2
+        levels.add(level_dbm, seen, (polls[graph.rx_radio] > 0) & ~doubted & ~retuned, self.noise.reach_db())
+        return retuned_rows, departure, within_db2
 
     def forget(self) -> Ints | None:
         """Once a day, drop the links that are gone. If any were, returns the former rows of the others."""
@@ -108,13 +121,16 @@ class Watch:
         self.tick, self.now_s = self.tick + 1, slot.end_s
         push(self.starts_s, slot.start_s)
 
-    def _rows(self, slot: Slot) -> Ints:
+    def _admit(self, slot: Slot) -> tuple[Slot, Ints]:
+        """A large site has a stray new link in every slot. Making room is costly, so those wait their turn."""
         known = len(self.graph)
-        rows = self.graph.rows(slot.readings)
+        rows = self.graph.rows(slot.readings, 0 if self.tick % _ADMISSION_SLOTS == 0 else known // 500)
         if len(self.graph) > known:
             for table in self.link_tables.values():
                 table.grow_to(len(self.graph))
             for table in self.ap_tables.values():
                 table.grow_to(len(self.graph.aps))
             self.levels.born_s[known:] = self.age_s - self.slot_s
-        return rows
+        if (waiting := rows < 0).any():
+            return replace(slot, readings=slot.readings.take(~waiting)), rows[~waiting]
+        return slot, rows

@@ -54,9 +54,7 @@ class Wording:
         )
         # An AP that never reported a list belongs to someone else.
         severity: Severity = "critical" if watch.presence.listed.hits[:, ap].any() else "info"
-        return self._alert(
-            "ap_silent", started_s, summary, [ap], rows, None, {"listeners": listeners}, severity
-        )
+        return self._alert("ap_silent", started_s, summary, [ap], rows, None, {"listeners": listeners}, severity)
 
     def scattering(self, found: Scattering, started_s: float) -> Alert:
         k_before, k_after = (float(f"{rice_k(sd):.2g}") for sd in (found.sd_before_db, found.sd_after_db))
@@ -73,13 +71,11 @@ class Wording:
         before_dbm, after_dbm = float(found.before_dbm), float(found.before_dbm + found.change_db)
         summary = (
             f"The clients of {self._named(found.ap)} {_moved_by(found.change_db)}, from {before_dbm:.0f} to "
-            f"{after_dbm:.0f} dBm, since about {self._moment(found.started_s)}. Its links to other APs do not explain it."
+            f"{after_dbm:.0f} dBm, since about {self._moment(found.started_s)}. Its AP links do not explain it."
         )
         details = {"before_dbm": round(before_dbm, 1), "after_dbm": round(after_dbm, 1)}
         no_links = np.zeros(0, int)
-        return self._alert(
-            "client_shift", found.started_s, summary, [found.ap], no_links, found.change_db, details
-        )
+        return self._alert("client_shift", found.started_s, summary, [found.ap], no_links, found.change_db, details)
 
     def _ap(self, shift: Shift) -> "_Parts":
         graph = self._watch.graph
@@ -90,9 +86,7 @@ class Wording:
         direction = "both" if len(sizes) == 2 else next(iter(sizes))
         what = f"{self._named(ap)} {_moved_by(shift.effect_db.mean())} {_DIRECTIONS[direction]}"
         if np.ptp(list(sizes.values())) >= 2:
-            what = f"{self._named(ap)} " + " and ".join(
-                f"{_moved_by(db)} in {side}" for side, db in sizes.items()
-            )
+            what = f"{self._named(ap)} " + " and ".join(f"{_moved_by(db)} in {side}" for side, db in sizes.items())
         more = f" Seen on its links with {_count(len(graph.ends(shift.rows)) - 1, 'neighbor')}."
         return (
             "ap_shift",
@@ -131,7 +125,7 @@ class Wording:
             pairs, first = np.unique(graph.pair[watched], return_index=True)
             rows = np.flatnonzero(watched)[first]
             ends_m = places.xy_m[np.column_stack([graph.tx[rows], graph.rx[rows]])]
-            (x1, y1), (x2, y2) = wall_m = locate_wall(ends_m, np.isin(pairs, graph.pair[shift.rows]))
+            (x1, y1), (x2, y2) = wall_m = locate_wall(ends_m, np.isin(pairs, graph.pair[shift.rows]))[0]
             involved = np.flatnonzero(ends)
             apart_m = np.linalg.norm(places.xy_m[involved] - wall_m.mean(axis=0), axis=1)
             aps = involved[np.argsort(apart_m, kind="stable")[:_MOST_APS]]

@@ -33,7 +33,7 @@ class Air:
         strength_db = quirks_db - loss_db(band, BAND_CENTRE_MHZ[band], *paths)
         np.fill_diagonal(strength_db, -np.inf)
         width = min(count - 1, habits.list_size + _SPARE_NEIGHBORS)
-        self.sender = np.sort(np.argsort(-strength_db, axis=1)[:, :width], axis=1)
+        self.sender = np.sort(np.argsort(-strength_db - self._powers_dbm[self._choice], axis=1)[:, :width], axis=1)
         self.listener = np.broadcast_to(np.arange(count)[:, None], self.sender.shape)
         self._quirks_db = quirks_db[self.listener, self.sender]
         pairs = np.minimum(self.listener, self.sender) * count + np.maximum(self.listener, self.sender)
@@ -65,9 +65,7 @@ class Air:
         self._last_alive_s[~self._off] = time_s
         if self._off.any():
             lingering = (time_s - self._last_alive_s <= habits.linger_s)[self.sender] & self.listed
-            heard_dbm = np.where(
-                self._off[self.sender], np.where(lingering, self.rssi_dbm, -np.inf), heard_dbm
-            )
+            heard_dbm = np.where(self._off[self.sender], np.where(lingering, self.rssi_dbm, -np.inf), heard_dbm)
             heard_dbm[self._off] = -np.inf
         self.listed = heard_dbm >= habits.weakest_dbm
         if (spare := heard_dbm.shape[1] - habits.list_size) > 0:

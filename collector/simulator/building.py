@@ -146,9 +146,7 @@ class Building:
     ) -> tuple[Readings, ClientLevels]:
         names = {mac: ApInfo(name, _MODEL) for mac, name in zip(self._macs, self._now.names, strict=True)}
         columns = _stack(polls)
-        readings = Readings.of(
-            self._links, columns.pop("link"), columns.pop("rssi_dbm"), aps=names, **columns
-        )
+        readings = Readings.of(self._links, columns.pop("link"), columns.pop("rssi_dbm"), aps=names, **columns)
         rssi_dbm = np.array([levels for _, levels in clients])
         slots = len(self._airs)
         count = self.habits.clients_per_ap // slots
@@ -169,15 +167,11 @@ class Building:
         for ap in np.flatnonzero(~self._now.off).tolist():
             mac = self._macs[ap]
             radios = tuple(self._describe_radio(ap, slot) for slot in range(len(self._airs)))
-            aps.append(
-                ApView(self._now.names[ap], mac, "06" + mac[2:], radios, _MODEL, str(self._now.floor[ap]))
-            )
+            aps.append(ApView(self._now.names[ap], mac, "06" + mac[2:], radios, _MODEL, str(self._now.floor[ap])))
             for n, level in enumerate(self._crowd.rssi_dbm[ap].astype(int).tolist()):
                 client = f"0a{mac[2:-2]}{n:02x}"
                 clients.append(ClientView(client, mac, n % len(radios), level, level - _NOISE_DBM))
-        return ControllerView(
-            tuple(aps), tuple(clients), neighbor_interval_s=math.ceil(self.habits.refresh_s)
-        )
+        return ControllerView(tuple(aps), tuple(clients), neighbor_interval_s=math.ceil(self.habits.refresh_s))
 
     def _describe_radio(self, ap: int, slot: int) -> RadioView:
         air = self._airs[slot]

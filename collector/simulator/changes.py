@@ -9,9 +9,11 @@ import numpy as np
 from analyzers.site.model import Point, Site
 from collector.simulator.propagation import crosses, distances_m
 
+Direction = Literal["both", "sending", "hearing"]
+
 
 class Conditions:
-    """The building with some changes applied. Arrays have an entry per AP; matrices are [listener, sender]."""
+    """The building with changes applied. Arrays have an entry per AP; matrices are [listener, sender]."""
 
     def __init__(self, site: Site) -> None:
         aps = [ap for floor in site.floors for ap in floor.aps]
@@ -50,7 +52,7 @@ class ApGain(Change):
 
     ap: str
     change_db: float
-    direction: Literal["both", "sending", "hearing"] = "both"
+    direction: Direction = "both"
 
     def apply(self, now: Conditions, progress: float) -> None:
         if self.direction != "hearing":

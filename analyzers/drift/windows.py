@@ -1,0 +1,53 @@
+"""Compares each link's newest slots with all that came before them."""
+
+import numpy as np
+
+from analyzers.arrays import Bools, Floats, Ints
+from analyzers.drift.evidence import Evidence
+from analyzers.drift.graph import Graph
+from analyzers.drift.levels import ALL
+from analyzers.drift.settings import RECENT_SLOTS
+from analyzers.drift.table import ratio
+from analyzers.drift.watch import Watch
+
+#: A few slots' variance is often this many times the true one.
+_WILD = 1.25
+#: How much more than it shows a link may have changed, when it crosses the foot of a list.
+_HIDDEN_DB = 3.0
+
+
+def changes(watch: Watch, ages: list[int], least_slots: int, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
+    """(ages, links): the change at each age, and its weight."""
+    split = watch.levels.split(ages, rows)
+    variance_db2 = watch.noise.change_variance_db2(split, watch.unrest.factor(watch.graph, ages, rows), rows)
+    usable = np.minimum(split.before_slots, split.after_slots) >= least_slots
+    return (split.after_dbm - split.before_dbm) * usable, usable / variance_db2
+
+
+def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Evidence:
+    """As `changes` for one age, but allowing for links that are wild just now, or often off the lists."""
+    graph, levels, model_db2 = watch.graph, watch.levels, watch.noise.model[1]
+    split = levels.split([age])
+    wildness = ratio(levels.misfit_db2(age, split), _WILD * model_db2)
+    unrest = np.maximum(watch.unrest.factor(graph, [age, RECENT_SLOTS]).max(axis=0), wildness)
+    change_db = (split.after_dbm - split.before_dbm)[0].astype(float)
+    variance_db2 = watch.noise.change_variance_db2(split, unrest)[0].astype(float) * width
+
+    # While a link is often off the list, its readings are its luckiest, and its level looks too high.
+    shown_after = _against_best(graph, split.after_slots[0])
+    shown = np.where(change_db > 0, shown_after, _against_best(graph, levels.coverage))
+    variance_db2 += (1 - shown) ** 2 / np.maximum(shown, 0.05) * model_db2 * unrest
+    climb = shown_after - _against_best(graph, levels.seen[min(age, RECENT_SLOTS - 4) :].sum(axis=0))
+    listing = (watch.presence.listed.missed.ravel() == 0)[graph.rx_radio] & (levels.chances > age + 2)
+    crossed = np.sign(climb) * (abs(climb) > 0.45) * listing * (watch.presence.listed.hits.ravel() > 0)[graph.tx_radio]
+    variance_db2 += (_HIDDEN_DB * climb * crossed) ** 2
+
+    usable = among & (np.minimum(split.before_slots, split.after_slots)[0] >= 2)
+    return Evidence(change_db * usable, usable / variance_db2, crossed)
+
+
+def _against_best(graph: Graph, values: Floats) -> Floats:
+    """Each link's value over the highest among its sender's, since some senders are missed by everyone."""
+    best = np.zeros(graph.radios, values.dtype)
+    np.maximum.at(best, graph.tx_radio, values)
+    return ratio(values, best[graph.tx_radio])

@@ -1,0 +1,155 @@
+"""Each kind of change gives one alert, with the right blame."""
+
+import numpy as np
+import pytest
+
+from analyzers.drift import DriftSettings
+from collector.simulator.changes import (
+    ApGain,
+    ApMove,
+    ApOff,
+    ClientGain,
+    LinkGain,
+    ModelChange,
+    MoreScatter,
+    NewWall,
+)
+from collector.simulator.plans import office, u_floor
+from collector.simulator.propagation import crosses
+from tests.support.drift import (
+    START_S,
+    alerts_of,
+    blame,
+    building,
+    elapsed_s,
+    events_of,
+    final,
+    heard_by,
+    plus,
+    readings_of,
+    sent_by,
+)
+
+
+@pytest.mark.parametrize("direction", ["both", "sending", "hearing"])
+@pytest.mark.parametrize("change_db", [-3, 3, -12])
+def test_an_ap_that_gains_or_loses_is_named_alone(direction, change_db):
+    (alert,) = events_of(building(ApGain("ap-105", change_db, direction, at_s=100)), 170)
+    assert (alert.kind, alert.aps, alert.band, alert.details["direction"]) == ("ap_shift", ("ap-105",), None, direction)
+    assert alert.change_db == pytest.approx(change_db, abs=0.8)
+    assert alert.started_s - START_S == pytest.approx(100, abs=3)
+    assert 109 <= alert.fired_s - START_S <= 118
+    assert alert.severity == ("critical" if change_db == -12 else "warning")
+    assert all("ap-105" in link for link in alert.links)
+
+
+def test_a_change_on_one_band_names_that_band():
+    readings = readings_of(building(), 130)
+    on_5 = np.array([link.band == "5" for link in readings.links])[readings.link]
+    dimmed = on_5 & (sent_by(readings, "ap-102") | heard_by(readings, "ap-102")) & (elapsed_s(readings) > 100)
+    (alert,) = alerts_of(plus(readings, -5 * dimmed))
+    assert (alert.aps, alert.band) == (("ap-102",), "5")
+    assert "at 5 GHz" in alert.summary
+
+
+def test_two_aps_that_change_at_once_are_two_alerts_and_no_wall():
+    changes = ApGain("ap-101", -6, at_s=100), ApGain("ap-102", -6, at_s=100)
+    alerts = events_of(building(*changes), 170, with_site=True)
+    assert sorted(blame(alerts)) == [("ap_shift", "ap-101"), ("ap_shift", "ap-102")]
+
+
+def test_a_moved_ap_is_named_alone():
+    (alert,) = events_of(building(ApMove("ap-106", (8, 0), at_s=100)), 170)
+    assert (alert.kind, alert.aps, alert.details["direction"]) == ("ap_shift", ("ap-106",), "moved")
+    assert alert.details["range_db"][0] < -3 < 3 < alert.details["range_db"][1]
+
+
+@pytest.mark.parametrize("with_site", [True, False])
+def test_a_wall_names_the_links_that_cross_it(with_site):
+    site, ends = u_floor(), ((24, 0), (24, 18))
+    (alert,) = events_of(building(NewWall("3F", *ends, at_s=100), site=site), 180, with_site=with_site)
+    aps = site.floors[0].aps
+    crossing = crosses(np.array([(ap.x, ap.y) for ap in aps]), *ends)
+    number = {ap.name: n for n, ap in enumerate(aps)}
+    assert alert.kind == "region_shift"
+    assert alert.change_db == pytest.approx(-6, abs=1)
+    assert len(alert.links) > 30
+    assert np.mean([crossing[number[tx], number[rx]] for tx, rx in alert.links]) > 0.95
+    if with_site:
+        drawn = alert.details["wall"]
+        assert np.mean([drawn["from"], drawn["to"]], axis=0) == pytest.approx((24, 9), abs=6)
+    else:
+        assert "wall" not in alert.details
+
+
+def test_one_link_is_blamed_and_neither_of_its_aps():
+    (alert,) = events_of(building(LinkGain("ap-101", "ap-102", -6, at_s=100)), 180)
+    assert alert.kind == "link_shift"
+    assert set(alert.links) == {("ap-101", "ap-102"), ("ap-102", "ap-101")}
+    assert alert.change_db == pytest.approx(-6, abs=1.5)
+
+
+def test_a_direction_that_falls_off_its_list_bears_the_other_out():
+    readings = readings_of(building(LinkGain("ap-101", "ap-102", -6, at_s=100), bands=("5",)), 180)
+    one_way = sent_by(readings, "ap-101") & heard_by(readings, "ap-102")
+    assert [alert.kind for alert in alerts_of(readings.take(~one_way | (elapsed_s(readings) < 100)))] == ["link_shift"]
+    assert alerts_of(readings.take(~one_way)) == []
+
+
+def test_one_direction_alone_is_not_a_change_of_the_path():
+    readings = readings_of(building(), 180)
+    one_way = sent_by(readings, "ap-101") & heard_by(readings, "ap-102") & (elapsed_s(readings) > 100)
+    assert alerts_of(plus(readings, -9 * one_way)) == []
+
+
+@pytest.mark.parametrize("linger_s", [0, 40])
+def test_a_dead_ap_is_found_even_while_its_last_readings_linger(linger_s):
+    fired, resolved = events_of(building(ApOff("ap-107", at_s=100, until_s=160), linger_s=linger_s), 190)
+    assert (fired.kind, fired.aps, fired.severity) == ("ap_silent", ("ap-107",), "critical")
+    assert 108 <= fired.fired_s - START_S <= 115
+    assert (resolved.id, resolved.details["ended"]) == (fired.id, "recovered")
+
+
+def test_more_scatter_is_one_alert_with_k_before_and_after():
+    (alert,) = final(events_of(building(MoreScatter("ap-104", at_s=130, until_s=330)), 480))
+    assert (alert.kind, alert.aps, alert.state) == ("fading_drift", ("ap-104",), "resolved")
+    assert alert.details["sd_after_db"] / alert.details["sd_before_db"] == pytest.approx(3, rel=0.25)
+    assert alert.details["k_after"] < alert.details["k_before"] / 4
+
+
+def test_a_slowly_growing_n_is_one_model_drift_through_channel_changes():
+    change = ModelChange("3F", n=4, at_s=150, over_s=1100)
+    source = building(change, site=u_floor(), channel_stay_s=700, bands=("2.4",))
+    (alert,) = final(events_of(source, 1420, with_site=True))
+    assert (alert.kind, alert.floor, alert.band, alert.details["gradual"]) == ("model_drift", "3F", "2.4", True)
+    los = next(fit for fit in alert.details["fits"] if fit["class"] == "los")
+    assert 1.5 < los["n_after"] - los["n_before"] < 6
+    assert los["model_before"] == "direct"
+
+
+@pytest.mark.parametrize(("with_site", "kind"), [(True, "model_drift"), (False, "region_shift")])
+def test_a_floor_wide_loss_is_one_alert(with_site, kind):
+    site = office(32, aps_per_floor=16)
+    (alert,) = events_of(building(ModelChange("2F", c_db=4, at_s=100), site=site), 150, with_site=with_site)
+    assert alert.kind == kind
+    assert alert.change_db == pytest.approx(-4, abs=0.7)
+    if with_site:
+        assert alert.floor == "2F"
+        after_db, before_db = (alert.details[f"c_{at}"] + 1.3 * alert.details[f"n_{at}"] for at in ("after", "before"))
+        assert after_db - before_db == pytest.approx(4, abs=1)  # At 20 m
+
+
+@pytest.mark.parametrize("over_s", [100, 1000])
+def test_an_ap_that_fades_slowly_is_one_alert_that_grows(over_s):
+    source = building(ApGain("ap-103", -9, at_s=100, over_s=over_s), bands=("5",))
+    (alert,) = final(events_of(source, 250 + over_s))
+    assert (alert.kind, alert.aps, alert.state) == ("ap_shift", ("ap-103",), "firing")
+    assert -10.5 < alert.change_db < -5.5
+
+
+def test_weaker_clients_are_reported_unless_the_ap_itself_explains_them():
+    changes = ClientGain("ap-102", -15, at_s=120, until_s=210), ApGain("ap-109", -15, at_s=120)
+    alerts = final(events_of(building(*changes, clients_per_ap=14), 280, DriftSettings(learn_s=30, hold_s=9)))
+    assert blame(alerts) == [("ap_shift", "ap-109"), ("client_shift", "ap-102")]
+    assert alerts[1].change_db == pytest.approx(-15, abs=2)
+    assert alerts[1].state == "resolved"
