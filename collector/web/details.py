@@ -80,7 +80,10 @@ def place_map(outlook: Outlook, aps: Sequence[ApEntry], links: Bools) -> Drawing
     network = outlook.network
     sheet = next((sheet for ap in aps for sheet in outlook.sheets() if ap.id in sheet.ids), None)
     ringed = {ap.id for ap in aps}
-    return sheet and draw(sheet, network, network.figures["change_db"], ringed=ringed, always=links)
+    near = {ap_id for row in network.ranked("rssi", links)[:60] for ap_id in network.links[row][:2]}
+    return sheet and draw(
+        sheet.around(ringed | near), network, network.figures["change_db"], ringed=ringed, always=links
+    )
 
 
 def alerts_on(outlook: Outlook, sheet: Sheet, alerts: Sequence[Alert]) -> list[Alert]:

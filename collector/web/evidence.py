@@ -107,7 +107,7 @@ class Evidence:
             change_db = network.figures["change_db"]
         wall = alert.details.get("wall")
         return draw(
-            sheet,
+            sheet.around(ringed | {*votes}) if ringed else sheet,
             network,
             change_db,
             ringed=ringed,

@@ -132,17 +132,18 @@ def thin(ids: list[int], most: int) -> list[int]:
 
 
 def _series(found: list[tuple[_Extract, int]], links: list[Link]) -> Series:
-    """A column is one round of polls, in which each controller appears once."""
+    """A column is one round of polls, in which each controller and each link appears once."""
     time_s: list[float] = []
-    columns, in_round = [], set[str]()
+    columns, in_round = [], set[str | int]()
     for extract, stride in found:
         if time_s and extract.time_s - time_s[-1] > (2 * stride + 3) * extract.interval_s:
             time_s.append((time_s[-1] + extract.time_s) / 2)
             in_round.clear()
-        if not in_round or extract.controller in in_round:
+        members = {extract.controller, *extract.rows["link"].tolist()}
+        if not in_round or members & in_round:
             time_s.append(extract.time_s)
             in_round.clear()
-        in_round.add(extract.controller)
+        in_round |= members
         columns.append(len(time_s) - 1)
     matrices = {name: np.full((len(links), len(time_s)), np.nan) for name in _FIGURES}
     clients_dbm: dict[str, Floats] = {}

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
+from analyzers.channels import BANDS
 from analyzers.readings import Link
 from analyzers.site import Layout
 from collector.snapshot import Radio
@@ -142,9 +143,9 @@ class Network:
         }
 
     def ap_change_db(self, change_db: Floats) -> Floats:
-        """Each AP's median change, in sending or in hearing, whichever is larger."""
-        sent, heard = (_medians(ends, change_db, len(self.aps)) for ends in (self.tx, self.rx))
-        return np.where(np.isnan(heard) | (abs(sent) > abs(heard)), sent, heard)
+        """Each AP's median change, on the band and in the direction where that is largest."""
+        on_bands = [np.where(self.band == band, change_db, np.nan) for band in ("", *BANDS)]
+        return largest([_medians(ends, each, len(self.aps)) for each in on_bands for ends in (self.tx, self.rx)])
 
     @cached_property
     def strength_dbm(self) -> Floats:
@@ -167,6 +168,12 @@ class Network:
         return self.ap_change_db(self.figures["change_db"])
 
 
+def largest(changes_db: Sequence[Floats]) -> Floats:
+    """In each place, the change furthest from zero."""
+    stacked = np.array(changes_db)
+    return stacked[np.nan_to_num(abs(stacked), nan=-1).argmax(axis=0), np.arange(stacked.shape[1])]
+
+
 def rounded(value: float, digits: int = 2) -> float | None:
     return round(float(value), digits) if np.isfinite(value) else None
 
@@ -187,6 +194,8 @@ def _aps(
             ap.mac: ApEntry(ap.mac, ap.name, "listed", ap.model, ap.location, snapshot.controller)
             for ap in snapshot.aps
         }
+        for entry in own.values():
+            entry.location = None if entry.location == "default location" else entry.location  # Cisco's blank.
         for radio in snapshot.radios:
             if radio.ap_mac in own:
                 own[radio.ap_mac].radios.append(radio)

@@ -12,7 +12,7 @@ from analyzers.channels import BANDS
 from collector.times import parse_duration
 from collector.web import asking, details, fit_charts
 from collector.web.evidence import Evidence
-from collector.web.maps.drawing import CHANGED_DB
+from collector.web.maps.drawing import MUCH_CHANGED_DB
 from collector.web.outlook import Outlook, group_of
 from collector.web.rendering import Urls, render
 from collector.web.status import VERSION, Status
@@ -33,7 +33,7 @@ def overview(outlook: Outlook) -> str:
     asked = (sheet for sheet in sheets if sheet.key == request.args.get("map"))
     sheet = next(asked, None) or next(troubled, None) or next(iter(sheets), None)
     band = asking.choice("band", BANDS, "")
-    changed = network.ranked("change", abs(network.figures["change_db"]) >= CHANGED_DB)
+    changed, fits = network.ranked("change", abs(network.figures["change_db"]) >= MUCH_CHANGED_DB), outlook.fits()
     return _page(
         "overview.html",
         outlook,
@@ -42,7 +42,8 @@ def overview(outlook: Outlook) -> str:
         band=band,
         bands=[each for each in BANDS if each in network.band],
         drawing=sheet and details.present_map(outlook, sheet, status.firing, band),
-        changed=[network.link_json(row) for row in changed[:6]],
+        changed=[network.link_json(row) for row in changed[:4]],
+        fits=[fit for fit in (fits.document["fits"] if fits else []) if sheet and sheet.key == f"floor:{fit['floor']}"],
         resolved=outlook.alerts(outlook.now_s - 86400)[len(status.firing) :][:3],
     )
 

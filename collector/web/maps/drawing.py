@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
+from analyzers.channels import BANDS
 from collector.web.maps.labels import label_levels
 from collector.web.maps.sheets import Sheet
-from collector.web.network import ApEntry, Network
+from collector.web.network import ApEntry, Network, largest
 from collector.web.words import shortened
 
 CHANGED_DB, MUCH_CHANGED_DB = 3.0, 6.0
 _ASPECTS = {"square": 1.3, "broad": 1.7, "wide": 2.3}  # map.css has the same.
 _MARGIN = 0.13
+_MOST_STRETCH = 1.6
 _BACKBONE_LINKS = 3  # Of each AP, drawn though they have not changed.
 _MOST_CHANGED = 300
 _CROWDED = 120
@@ -110,22 +112,27 @@ def draw(
         edges,
         "".join("M{} {}L{} {}".format(*wall) for wall in walls.reshape(-1, 4).tolist()),
         [frame.place(np.array([wall["from"], wall["to"]])).ravel().tolist() for wall in suspects],
-        frame.scale() if sheet.plan_m is not None else None,
+        frame.scale() if sheet.to_scale else None,
         left_out,
     )
 
 
 class _Frame:
     def __init__(self, sheet: Sheet) -> None:
-        points = np.vstack([sheet.xy, *([wall.start, wall.end] for wall in sheet.walls)])
+        points = np.vstack([sheet.xy, *([wall.start, wall.end] for wall in sheet.walls if sheet.whole)])
         size = np.maximum(np.ptp(points, axis=0), 4)
         self.shape = min(_ASPECTS, key=lambda name: abs(np.log(_ASPECTS[name] * size[1] / size[0])))
+        if not sheet.to_scale:
+            self.shape = "broad"
         self.aspect = _ASPECTS[self.shape]
         self._width = max(size[0], size[1] * self.aspect) / (1 - _MARGIN)
+        # A graph has no true shape to keep, so it may stretch to fill the frame.
+        spare = self._width * (1 - _MARGIN) / (size * [1, self.aspect])
+        self._stretch = 1 if sheet.to_scale else np.minimum(spare, _MOST_STRETCH)
         self._centre = (points.min(axis=0) + points.max(axis=0)) / 2
 
     def place(self, xy: Floats) -> Floats:
-        return (50 + 100 * (xy - self._centre) / self._width * [1, -self.aspect]).round(2)
+        return (50 + 100 * (xy - self._centre) * self._stretch / self._width * [1, -self.aspect]).round(2)
 
     def scale(self) -> tuple[float, float]:
         decade = 10 ** np.floor(np.log10(self._width / 6))
@@ -136,24 +143,27 @@ class _Frame:
 def _pairs(network: Network, rows: Ints, change_db: Floats, always: Bools) -> tuple[Ints, Floats, int]:
     """The pairs of APs to join, least changed first; their change; and how many changed ones are left out.
 
-    A pair's change is the mean of its two directions, on the band where that is largest.
+    A pair's change is the mean over its directions and bands: among hundreds of single links, some always stray
+    by 3 dB. One band stands for the pair only when it has changed much.
     """
     pairs, pair = np.unique(network.pair[rows], return_inverse=True)
-    largest_db = np.full(len(pairs), np.nan)
-    for band in np.unique(network.band[rows]):
-        known = (network.band[rows] == band) & np.isfinite(change_db[rows])
+
+    def mean_db(chosen: Bools) -> Floats:
+        known = chosen & np.isfinite(change_db[rows])
         count = np.bincount(pair[known], minlength=len(pairs))
-        mean_db = np.bincount(pair[known], change_db[rows][known], len(pairs)) / np.where(count, count, np.nan)
-        largest_db = np.where(np.isnan(largest_db) | (abs(mean_db) > abs(largest_db)), mean_db, largest_db)
+        return np.bincount(pair[known], change_db[rows][known], len(pairs)) / np.where(count, count, np.nan)
+
+    band_db = largest([mean_db(network.band[rows] == band) for band in ("", *BANDS)])
+    pair_db = np.where(abs(band_db) >= MUCH_CHANGED_DB, band_db, mean_db(np.ones(len(rows), bool)))
     strength_dbm = np.full(len(pairs), -200.0)
     np.fmax.at(strength_dbm, pair, network.strength_dbm[rows])
     ends = np.concatenate(np.divmod(pairs, len(network.aps)))
     order = np.lexsort((-np.tile(strength_dbm, 2), ends))
     rank = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
     drawn = np.isin(np.arange(len(pairs)), [*order[rank < _BACKBONE_LINKS] % max(len(pairs), 1), *pair[always[rows]]])
-    size_db = np.nan_to_num(abs(largest_db))
+    size_db = np.nan_to_num(abs(pair_db))
     by_size = np.argsort(size_db, kind="stable")
     changed = by_size[size_db[by_size] >= CHANGED_DB]
     drawn[changed[-_MOST_CHANGED:]] = True
     chosen = by_size[drawn[by_size]]
-    return pairs[chosen], largest_db[chosen], int((~drawn[changed]).sum())
+    return pairs[chosen], pair_db[chosen], int((~drawn[changed]).sum())

@@ -4,12 +4,14 @@ Classical scaling of shortest paths, refined by stress majorization (Gansner, Ko
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analyzers.arrays import Floats, Ints
 
 _ROUNDS = 40
 _LEAST_GAP = 0.9  # In the unit of `_lengths`.
 _ASPECT = 1.7
+_COLUMNS = 200
 
 
 def components(count: int, ends: Ints) -> list[list[int]]:
@@ -39,7 +41,7 @@ def arrange(count: int, ends: Ints, rssi_dbm: Floats) -> Floats:
     groups = components(count, ends)
     shapes = [_embed(length[np.ix_(members, members)]) for members in groups]
     places = np.zeros((count, 2))
-    for members, shape, corner in zip(groups, shapes, _shelve(shapes), strict=True):
+    for members, shape, corner in zip(groups, shapes, _pack(shapes), strict=True):
         places[members] = shape + corner
     return places * [1, -1]
 
@@ -77,18 +79,19 @@ def _embed(length: Floats) -> Floats:
     return xy - xy.min(axis=0)
 
 
-def _shelve(shapes: list[Floats]) -> Floats:
-    """The corner of each shape, packed in rows: of several row widths, the one that fills a screen best."""
+def _pack(shapes: list[Floats]) -> Floats:
+    """The corner of each shape, each dropped where it lands lowest, in the width that fills a screen best."""
     sizes = np.array([shape.max(axis=0) + (2 if len(shape) > 1 else 1.3) for shape in shapes])
-    order = np.argsort(-sizes[:, 1], kind="stable")
+    order = np.argsort(-sizes.prod(axis=1), kind="stable")
 
     def packed(width: float) -> Floats:
-        corners, x, y, height = np.zeros_like(sizes), 0.0, 0.0, 0.0
+        corners, taken = np.zeros_like(sizes), np.zeros(_COLUMNS)
         for number in order:
-            if x and x + sizes[number, 0] > width:
-                x, y, height = 0.0, y + height, 0.0
-            corners[number] = x, y
-            x, height = x + sizes[number, 0], max(height, sizes[number, 1])
+            span = min(int(np.ceil(sizes[number, 0] / width * _COLUMNS)), _COLUMNS)
+            floors = sliding_window_view(taken, span).max(axis=1)
+            first = int(floors.argmin())
+            corners[number] = first * width / _COLUMNS, floors[first]
+            taken[first : first + span] = floors[first] + sizes[number, 1]
         return corners
 
     widths = np.sqrt(sizes.prod(axis=1).sum() * _ASPECT) * np.linspace(0.8, 1.6, 9)

@@ -1,7 +1,9 @@
 """What there is to draw: a sheet per floor, and neighbor graphs for the APs that are on none."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from collector.web.maps.graph import arrange, components
 from collector.web.network import Network
 
 _MOST_IN_GRAPH = 600  # The layout's work grows with the cube.
+_LEGIBLE_FLOOR, _LEGIBLE_GRAPH, _NEAREST = 100, 40, 25  # APs
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +22,24 @@ class Sheet:
     key: str  #: Names it in a URL.
     title: str
     ids: tuple[str, ...]
-    plan_m: Floats | None = None  #: (APs, 2). None for a graph, which has `ends` and `rssi_dbm` instead.
+    places: Callable[[], Floats]  #: (APs, 2). A graph is laid out only when it is first drawn.
+    to_scale: bool = False  #: The places are metres on a floor.
     walls: tuple[Wall, ...] = ()
-    ends: Ints | None = None
-    rssi_dbm: Floats | None = None
+    whole: bool = True
 
     @cached_property
     def xy(self) -> Floats:
-        if self.plan_m is not None:
-            return self.plan_m
-        assert self.ends is not None and self.rssi_dbm is not None
-        return arrange(len(self.ids), self.ends, self.rssi_dbm)
+        return self.places()
+
+    def around(self, ids: Collection[str]) -> "Sheet":
+        """Of a sheet too full to read at a glance, these APs and those nearest to them."""
+        chosen = np.array([ap_id in ids for ap_id in self.ids], bool)
+        if len(self.ids) <= (_LEGIBLE_FLOOR if self.to_scale else _LEGIBLE_GRAPH) or not chosen.any():
+            return self
+        apart = np.linalg.norm(self.xy - self.xy[chosen].mean(axis=0), axis=1)
+        chosen[np.argsort(apart)[:_NEAREST]] = True
+        kept = tuple(compress(self.ids, chosen))
+        return replace(self, ids=kept, places=lambda: self.xy[chosen], whole=bool(chosen.all()))
 
 
 class Atlas:
@@ -53,7 +63,7 @@ class Atlas:
             places = {ap.id: ap.place for ap in network.aps if ap.floor == floor.name and ap.place is not None}
             plan_m = layout.xy_m[np.array(list(places.values()), int)]
             if places:
-                sheets.append(Sheet(f"floor:{floor.name}", floor.name, tuple(places), plan_m, floor.walls))
+                sheets.append(Sheet(f"floor:{floor.name}", floor.name, tuple(places), plan_m.copy, True, floor.walls))
         return sheets
 
     def _unplaced(self, network: Network) -> list[Sheet]:
@@ -79,7 +89,7 @@ class Atlas:
 def _graph(network: Network, members: Ints, key: str, title: str) -> Sheet:
     rows = _within(network, np.isin(np.arange(len(network.aps)), members))
     ids = tuple(network.aps[number].id for number in members.tolist())
-    return Sheet(key, title, ids, ends=_ends(network, members, rows), rssi_dbm=network.strength_dbm[rows])
+    return Sheet(key, title, ids, partial(arrange, len(ids), _ends(network, members, rows), network.strength_dbm[rows]))
 
 
 def _within(network: Network, chosen: Bools) -> Bools:

@@ -1,7 +1,7 @@
 // Draws each element that has a data-chart, as collector/web/charts.py describes it. uPlot sets labels as text.
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3], [14, 4], [4, 6]];
 const LEGEND_DASHES = ["solid", "dashed", "dotted", "dashed", "dashed", "dotted"];
-const FONT = "12px system-ui, 'Liberation Sans', Arial, sans-serif";
+const FONT = "12px -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif";
 const TIME_TICKS = [
   [86400, "{MM}-{DD}", "\n{YYYY}", null, null, null, null, null, 1],
   [60, "{HH}:{mm}", "\n{YYYY}-{MM}-{DD} UTC", null, "\n{MM}-{DD}", null, null, null, 1],
