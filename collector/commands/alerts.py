@@ -95,7 +95,7 @@ def _open_log() -> Iterator["AlertLog"]:
 @click.option("--firing", is_flag=True, help="Leave out resolved alerts.")
 @click.pass_context
 def command(context: click.Context, /, since: str, firing: bool, **_: Any) -> None:
-    """Lists, acknowledges, accepts and silences alerts.
+    """List, acknowledge, accept and silence alerts.
 
     Alone, it lists what is firing and what resolved lately. The start of an id is enough.
 

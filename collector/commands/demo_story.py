@@ -79,11 +79,13 @@ class Story:
         figures = store.findings.latest_figures("fading")
         if figures is None or figures.columns["samples"].max(initial=0) < _FIRST_K_SAMPLES:
             return False
-        k, samples = figures.columns["k"], figures.columns["samples"]
-        ranked = np.argsort(k)[: np.isfinite(k).sum()]
+        k, k_high, samples = (figures.columns[name] for name in ("k", "k_high", "samples"))
+        ranked = np.argsort(k_high)[: np.isfinite(k_high).sum()]  # Surely low, and not by chance.
         if not len(ranked):
             return False
-        self._announce(f"K-factors of {len(ranked)} links; the median is {np.nanmedian(k):.0f}. The least steady:")
+        self._announce(
+            f"K-factors of {np.isfinite(k).sum()} links; the median is {np.nanmedian(k):.0f}. The least steady:"
+        )
         rows = [
             (figures.names[link.tx], figures.names[link.rx], link.band, number(k[row]), samples[row])
             for row in ranked[:_LINKS_SHOWN]

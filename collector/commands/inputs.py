@@ -61,6 +61,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
+def reader_option(name: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(f"--{name.replace('_', '-')}", **_OPTIONS[name])
+
+
 def reader_options(function: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that settle an ambiguous file. The command gets them as one argument, `reading`."""
 
@@ -72,8 +76,8 @@ def reader_options(function: Callable[..., None]) -> Callable[..., None]:
         function(*arguments, reading=reading, **given)
 
     decorated: Callable[..., None] = with_reading
-    for name, settings in reversed(_OPTIONS.items()):
-        decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
+    for name in reversed(_OPTIONS):
+        decorated = reader_option(name)(decorated)
     return decorated
 
 

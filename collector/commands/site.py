@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from collector.commands.inputs import _encoding
+from collector.commands.inputs import reader_option
 from collector.commands.options import FILE, json_option, plot_option
 from collector.commands.output import number, print_json, print_table, say, warn
 
@@ -20,8 +20,8 @@ _MOST_APS_COUNTED = 1000
 @click.argument("path", metavar="FILE", type=FILE)
 @click.option("-o", "--output", type=FILE, metavar="SITE.yaml", help="Write it as a site YAML.")
 @click.option("--floor", "floor_name", metavar="NAME", help="Keep only this floor.")
-@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
-@click.option("--encoding", callback=_encoding, metavar="NAME", help="Of a table that is not Unicode.")
+@reader_option("sheet")
+@reader_option("encoding")
 @plot_option
 @json_option
 def command(

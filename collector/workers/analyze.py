@@ -121,6 +121,7 @@ class Analyst:
     def _track_fading(self, job: Job, scope: Scope, last_id: int) -> None:
         polls = self._store.polls
         ids = self._window_ids(last_id) if self._faded_to is None else polls.after(self._faded_to, -1)
+        self._faded_to = last_id  # At once: after a failure, a gap is better than readings counted twice.
         newest_s, interval_s = 0.0, 0.0
         for batch in batches(polls.read([n for n in ids if n <= last_id])):
             if not job.advance():
@@ -131,7 +132,6 @@ class Analyst:
             interval_s = max(USUAL_REFRESH_S, interval_s, *(poll.record.interval_s for poll in batch))
             self._link_fading.forget(newest_s - max(_LINK_KEPT_S, _CLIENT_KEPT_POLLS * interval_s))
             self._client_fading.forget(newest_s - _CLIENT_KEPT_POLLS * interval_s)
-        self._faded_to = last_id
         trackers: dict[FigureKind, RollingFading] = {
             "fading": self._link_fading,
             "client_fading": self._client_fading,

@@ -93,7 +93,7 @@ class Daemon:
         if role != "analyzer":
             self._add_polling(intake)
         if settings.influxdb is not None:
-            self._add_influx(intake, names)
+            self._add_influx(intake)
         if role != "collector":
             self._add_analysis(intake)
         period_s = min(60, settings.retention, settings.analysis.interval)
@@ -111,7 +111,7 @@ class Daemon:
             poller = Poller(controller, source, intake, clients.identity, key)
             self.scheduler.add("poll", controller.name, poller, interval_s, longest_s)
 
-    def _add_influx(self, intake: Intake, names: list[str]) -> None:
+    def _add_influx(self, intake: Intake) -> None:
         from collector.store.influx.client import Influx
         from collector.store.influx.client_series import ClientSeries
         from collector.workers.fetch import Fetcher
@@ -126,7 +126,9 @@ class Daemon:
         shipper = Shipper(self.store, influx, self.health, self._plan.survey, series, polls=not analyzer)
         self.scheduler.add("ship", "", shipper, 1, longest_s)
         if analyzer:
-            fetcher = Fetcher(influx, self.store, intake, names, look_back_s=max(2 * settings.drift.learn, 3600))
+            fetcher = Fetcher(
+                influx, self.store, intake, settings.controllers, look_back_s=max(2 * settings.drift.learn, 3600)
+            )
             period_s = min(max(settings.analysis.interval / 10, 1), 30)
             self.scheduler.add("fetch", "", fetcher, period_s, longest_s)
 

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from collector.config.controller import ControllerSettings
 from collector.snapshot import base_mac
 from collector.store.influx import reading
 from collector.store.influx.client import Influx, InfluxError
@@ -45,7 +46,12 @@ class _Feed:
 
 class Fetcher:
     def __init__(
-        self, influx: Influx, store: Store, intake: Intake, controllers: Sequence[str], look_back_s: float
+        self,
+        influx: Influx,
+        store: Store,
+        intake: Intake,
+        controllers: Sequence[ControllerSettings],
+        look_back_s: float,
     ) -> None:
         self._influx = influx
         self._store = store
@@ -53,8 +59,8 @@ class Fetcher:
         self._start_s = time.time() - look_back_s
         self._feeds: dict[str, _Feed] = {}
         self._search_in_polls = 0
-        for name in controllers:
-            self._follow(name, own=True)
+        for controller in controllers:
+            self._follow(controller.name, own=True, interval_s=controller.interval)
 
     def __call__(self, job: Job) -> None:
         try:
@@ -67,12 +73,12 @@ class Fetcher:
             raise
         self._report_silence("nothing from its collector has reached InfluxDB; check that collector")
 
-    def _follow(self, name: str, own: bool) -> None:
+    def _follow(self, name: str, own: bool, interval_s: float | None) -> None:
         # A neighbor found later joins at the present: its past would only come too late to use.
         start_s = max([self._start_s, *(feed.taken_s for feed in self._feeds.values() if not own)])
         feed = _Feed(name, own, self._store.db.get(fetched(name), start_s), time.monotonic(), time.monotonic())
-        for record in self._store.polls.records(name):
-            feed.interval_s = record.interval_s
+        stored = self._store.polls.records(name)
+        feed.interval_s = stored[0].interval_s if stored else interval_s or feed.interval_s
         self._feeds[name] = feed
 
     def _take_next(self) -> bool:
@@ -133,7 +139,7 @@ class Fetcher:
         for name, record in others.items() if heard else ():
             if heard & reading.ap_macs(self._influx, record):
                 log.info("fetch: also reading %s, whose APs ours hear", name)
-                self._follow(name, own=False)
+                self._follow(name, own=False, interval_s=record.interval_s)
                 self._refill(self._feeds[name])
 
     def _report_silence(self, why: str) -> None:

@@ -46,6 +46,7 @@ class Service:
                     reload_error = _reload_failed(error)
                     plan, fallback = fallback, None
                     continue
+                gc.collect()  # The daemon before a reload holds a second set of baselines.
                 daemon.health.reload_error, reload_error = reload_error, None
                 systemd.notify("READY=1")
                 page = f"; status page at {daemon.page_url}" if daemon.page_url else ""

@@ -10,7 +10,7 @@ from collector.commands.mrc.walks import walks
 
 @click.group("mrc", commands=[walks, theory, given, eirp])
 def command() -> None:
-    """Corrects N and C for an AP that combines several antennas.
+    """Correct N and C for an AP that combines several antennas.
 
     ITU-R P.1238 is for one receiving antenna. The correction for maximal-ratio combining (MRC) comes from
     how the distribution of SNR changes, which may be measured, theoretical or given.
