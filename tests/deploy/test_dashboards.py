@@ -10,8 +10,6 @@ from collector.shapes.fading import K_MEANING
 from deploy.grafana.generator.files import files
 from tests.support.grafana import FOLDER, dashboards, panels, queries, variables
 
-# The SDK points to its newer schema, which Grafana before 12 cannot load.
-pytestmark = pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")
 every_dashboard = pytest.mark.parametrize("dashboard", dashboards().values(), ids=dashboards())
 # Each is in InfluxDB 3's table of InfluxQL support.
 PORTABLE_FUNCTIONS = {"count", "sum", "mean", "min", "max", "first", "last", "top", "bottom"}
