@@ -5,7 +5,7 @@ import logging
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
@@ -49,6 +49,8 @@ def create_app(settings: Settings, store: Store, health: Health, layout: Layout 
                 raise ServiceUnavailable("The status page is busy. Try again in a moment.", retry_after=2)
             try:
                 return maker.submit(contextvars.copy_context().run, make, parts).result()
+            except CancelledError:
+                raise ServiceUnavailable("rfdrift is stopping or reloading.", retry_after=2) from None
             finally:
                 queue.release()
 

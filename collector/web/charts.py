@@ -69,7 +69,7 @@ def link_lines(network: Network, series: Series, rows: Iterable[int], values: Fl
 
 
 def rssi_chart(title: str, network: Network, series: Series, rows: Iterable[int], **more: Any) -> Chart:
-    note = "The time is long, so only some of its polls are drawn." if series.thinned else ""
+    note = "Only a sample of the polls is drawn." if series.thinned else ""
     lines = link_lines(network, series, rows, series.rssi_dbm)
     return Chart(title=title, unit="dBm", x=series.time_s, lines=lines, note=note, **more)
 
@@ -100,7 +100,7 @@ def k_over_time(series: Series) -> tuple[Floats, Floats]:
 
 
 def k_chart(title: str, time_s: Floats, lines: list[Line], **more: Any) -> Chart:
-    note = f"Each point is K over the {K_WINDOW[0]} to {K_WINDOW[1]} polls drawn before it."
+    note = f"Each point is K over the {K_WINDOW[0]} to {K_WINDOW[1]} polls before it, and no lower than {LEAST_K}."
     empty = f"K needs {K_WINDOW[0]} polls, and readings that vary."
     return Chart(title=title, unit="K", x=time_s, lines=lines, log_y=True, note=note, empty=empty, **more)
 

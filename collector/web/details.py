@@ -14,7 +14,7 @@ from collector.web.maps.sheets import Sheet
 from collector.web.network import ApEntry
 from collector.web.outlook import Outlook
 
-_NAMED_LINES = 5
+_NAMED_LINES = 4
 _MOST_MARKS = 6
 
 
@@ -95,8 +95,16 @@ def alerts_on(outlook: Outlook, sheet: Sheet, alerts: Sequence[Alert]) -> list[A
     ]
 
 
-def alerts_naming(outlook: Outlook, aps: Sequence[ApEntry]) -> list[Alert]:
-    return [a for a in outlook.alerts(0) if any(ap is each for ap in outlook.blamed(a).values() for each in aps)]
+def alerts_about(outlook: Outlook, aps: Sequence[ApEntry]) -> list[Alert]:
+    """Those that name one of the APs, cover its whole floor, or, for two APs, list their link."""
+    ids, floors, names = {ap.id for ap in aps}, {ap.floor for ap in aps if ap.floor}, {ap.name for ap in aps}
+    return [
+        alert
+        for alert in outlook.alerts(0)
+        if any(ap.id in ids for ap in outlook.blamed(alert).values())
+        or (not alert.aps and alert.floor in floors)
+        or any(names == {*link} for link in alert.links)
+    ]
 
 
 def _onsets(alerts: list[Alert], since_s: float) -> list[tuple[float, str]]:

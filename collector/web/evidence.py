@@ -101,7 +101,7 @@ class Evidence:
             return None
         change_db = np.zeros(len(network.links))
         measured = {self.series.links[row]: self.change_db[row] for row in self._rows}
-        for row in np.flatnonzero(self._links).tolist():
+        for row in np.flatnonzero(self._links).tolist() if alert.change_db is not None else ():
             change_db[row] = measured.get(network.links[row], np.nan)
         if not alert.links and not ringed and alert.state == "firing":  # It is about more than the sample.
             change_db = network.figures["change_db"]

@@ -38,7 +38,14 @@ def _scatter(fit: dict[str, Any], against: str, curves: list[dict[str, Any]]) ->
         label = name + (", before its walls" if curve["model"] == "multi_wall" else "")
         fitted_db = np.interp(np.log(length_m), np.log(curve["length_m"]), curve["loss_db"])
         lines.append(line(label, fitted_db, "bold" if won else "line", pen))
-    return Chart(title=f"Path loss against {_AXES[against]}", unit="dB", x=length_m, x_label="m", lines=lines)
+    note = (
+        ""
+        if was_heard.all()
+        else "A pair that is not heard loses more than its ring shows, and the fit allows for that."
+    )
+    return Chart(
+        title=f"Path loss against {_AXES[against]}", note=note, unit="dB", x=length_m, x_label="metres", lines=lines
+    )
 
 
 def history_charts(history: Sequence[tuple[float, dict[str, Any]]], model: str) -> list[Chart]:

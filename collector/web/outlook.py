@@ -60,7 +60,8 @@ class Outlook:
 
     @property
     def analyzes(self) -> bool:
-        return self.health is None or self.health.role != "collector"
+        """Outside the daemon, a collector is known by polls that no analysis followed."""
+        return self.health.role != "collector" if self.health else self._seen[0] == 0 or self._seen[1] > 0
 
     def sheets(self) -> list[Sheet]:
         return self._atlas.sheets(self.network)

@@ -90,7 +90,7 @@ def ap(outlook: Outlook) -> str:
     bands = sorted(set(network.band[touching].tolist()))
     band = asking.choice("band", BANDS, "5" if "5" in bands else next(iter(bands), ""))
     span, since_s = _range(outlook, status)
-    named_in = details.alerts_naming(outlook, [found])
+    named_in = details.alerts_about(outlook, [found])
     return _page(
         "ap.html",
         outlook,
@@ -113,7 +113,7 @@ def link(outlook: Outlook) -> str:
     if not (joining := details.between(outlook, tx, rx)).any():
         raise NotFound("These two APs do not hear each other.")
     span, since_s = _range(outlook, status)
-    named_in = details.alerts_naming(outlook, [tx, rx])
+    named_in = details.alerts_about(outlook, [tx, rx])
     geometry = None
     if outlook.layout and tx.place is not None and rx.place is not None:
         ends = [tx.place], [rx.place]

@@ -8,12 +8,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from waitress import create_server, wasyncore
+
 from analyzers.site import Layout
 from collector.config.settings import Settings
 from collector.config.values import Address
 from collector.errors import InputError, RfdriftError
 from collector.health import Health
 from collector.store.store import Store
+from collector.web.app import THREADS, create_app
 from collector.web.hosts import is_loopback
 
 log = logging.getLogger(__name__)
@@ -41,10 +44,6 @@ def check_exposure(settings: Settings) -> None:
 @contextmanager
 def serving(settings: Settings, store: Store, health: Health, layout: Layout | None) -> Iterator[str]:
     """Gives the page's URL while it is served."""
-    from waitress import create_server, wasyncore
-
-    from collector.web.app import THREADS, create_app
-
     check_exposure(settings)
     with _bound(settings) as listener, create_app(settings, store, health, layout) as app:
         address = Address(settings.listen.host, listener.getsockname()[1])
@@ -55,10 +54,25 @@ def serving(settings: Settings, store: Store, health: Health, layout: Layout | N
         try:
             yield (settings.web.url or f"http://{_reachable(address)}").rstrip("/")
         finally:
-            server.task_dispatcher.shutdown(timeout=_STOP_WITHIN_S)
-            # The sockets belong to the server's loop, which ends when it has none left.
-            server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
-            thread.join(_STOP_WITHIN_S)
+            _stop(server, channels, thread)
+
+
+def _stop(server: Any, channels: dict[int, Any], thread: threading.Thread) -> None:
+    """waitress has no way to be stopped from another thread. Its loop ends when it has no sockets left."""
+    trigger, dispatcher = server.trigger, server.task_dispatcher
+
+    def close_sockets() -> None:
+        for channel in list(channels.values()):
+            if channel is not trigger:
+                wasyncore.dispatcher.close(channel)
+        channels.clear()
+
+    dispatcher.shutdown(timeout=_STOP_WITHIN_S)
+    trigger.pull_trigger(close_sockets)
+    thread.join(_STOP_WITHIN_S)
+    # A late worker writes to the trigger's pipe, whose number must not pass to another file before then.
+    if not dispatcher.threads and not thread.is_alive():
+        trigger.close()
 
 
 def _bound(settings: Settings) -> socket.socket:

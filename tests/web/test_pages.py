@@ -57,7 +57,7 @@ def test_the_first_screen_says_what_is_firing_and_marks_the_ap(client, floor):
     classes = page.values("class")
     assert (classes.count("marker ringed"), classes.count("marker")) == (1, 20)
     assert classes.count("ap-lost") == 2  # One is in the key.
-    assert 15 <= classes.count("link-lost") <= 23
+    assert 12 <= classes.count("link-lost") <= 15
 
 
 def test_the_evidence_shows_the_step_that_was_planted(client, floor):

@@ -60,7 +60,7 @@ def _pen(each: Line) -> dict[str, Any]:
         "bold": {"color": colour, "linewidth": 2, **lone},
         "faint": {"color": _GREY, "linewidth": 0.6, "alpha": 0.3},
         "dots": {"color": colour, "markersize": 3, "markeredgewidth": 0, "alpha": 0.55, **points},
-        "rings": {"color": _GREY, "markersize": 3, "markeredgewidth": 0.5, "fillstyle": "none", **points},
+        "rings": {"color": _GREY, "markersize": 3, "markeredgewidth": 0.5, "fillstyle": "none", "alpha": 0.4, **points},
     }
     return pens[each.style]
 

@@ -17,8 +17,8 @@ CHANGED_DB, MUCH_CHANGED_DB = 3.0, 6.0
 _ASPECTS = {"square": 1.3, "broad": 1.7, "wide": 2.3}  # map.css has the same.
 _MARGIN = 0.13
 _MOST_STRETCH = 1.6
-_BACKBONE_LINKS = 3  # Of each AP, drawn though they have not changed.
-_MOST_CHANGED = 300
+_BACKBONE_PAIRS = 3  # Of each AP, drawn though they have not changed.
+_NOTABLE_PAIRS, _NOTABLE_PER_AP = 60, 12
 _CROWDED = 120
 _LONGEST_LABEL = 22
 
@@ -80,7 +80,7 @@ def draw(
     among: Bools | None = None,
     always: Bools | None = None,
 ) -> Drawing:
-    """`change_db`, `among` (the links to consider) and `always` (those to draw anyway) are per link."""
+    """`change_db`, `among` (the links to consider) and `always` (those to draw first) are per link."""
     among = np.ones(len(change_db), bool) if among is None else among
     always = np.zeros(len(change_db), bool) if always is None else always
     change_db = np.where(among, change_db, np.nan)
@@ -157,13 +157,21 @@ def _pairs(network: Network, rows: Ints, change_db: Floats, always: Bools) -> tu
     pair_db = np.where(abs(band_db) >= MUCH_CHANGED_DB, band_db, mean_db(np.ones(len(rows), bool)))
     strength_dbm = np.full(len(pairs), -200.0)
     np.fmax.at(strength_dbm, pair, network.strength_dbm[rows])
-    ends = np.concatenate(np.divmod(pairs, len(network.aps)))
-    order = np.lexsort((-np.tile(strength_dbm, 2), ends))
-    rank = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
-    drawn = np.isin(np.arange(len(pairs)), [*order[rank < _BACKBONE_LINKS] % max(len(pairs), 1), *pair[always[rows]]])
-    size_db = np.nan_to_num(abs(pair_db))
-    by_size = np.argsort(size_db, kind="stable")
-    changed = by_size[size_db[by_size] >= CHANGED_DB]
-    drawn[changed[-_MOST_CHANGED:]] = True
-    chosen = by_size[drawn[by_size]]
-    return pairs[chosen], pair_db[chosen], int((~drawn[changed]).sum())
+    ends = np.array(np.divmod(pairs, len(network.aps)))
+    drawn = _ranks(ends, strength_dbm).min(axis=0) < _BACKBONE_PAIRS
+    # Every changed pair would bury a floor in lines. Each AP's nearest come first, so a lone change always shows.
+    size_db, asked = np.nan_to_num(abs(pair_db)), np.isin(pairs, network.pair[always])
+    notable = np.flatnonzero((size_db >= CHANGED_DB) | asked)
+    rank = _ranks(ends[:, notable], (strength_dbm + 200 * asked)[notable]).max(axis=0)
+    first = np.lexsort((-size_db[notable], ~asked[notable], rank))[:_NOTABLE_PAIRS]
+    drawn[notable[first[rank[first] < _NOTABLE_PER_AP]]] = True
+    chosen = np.flatnonzero(drawn)[np.argsort(size_db[drawn], kind="stable")]
+    return pairs[chosen], pair_db[chosen], int(((size_db >= CHANGED_DB) & ~drawn).sum())
+
+
+def _ranks(ends: Ints, strength_dbm: Floats) -> Ints:
+    """For each end of each pair, (2, pairs): how many of that AP's pairs are stronger."""
+    order = np.lexsort((-np.tile(strength_dbm, 2), ends.ravel()))
+    aps, ranks = ends.ravel()[order], np.empty(ends.size, int)
+    ranks[order] = np.arange(ends.size) - np.searchsorted(aps, aps)
+    return ranks.reshape(ends.shape)

@@ -44,13 +44,14 @@ function forget(element) {
 
 function options(chart, element) {
   const axis = { font: FONT, labelFont: FONT, stroke: colour("quiet"), ticks: { show: false }, grid: { stroke: colour("grid"), width: 1 } };
-  const logTicks = { filter: (_, ticks) => ticks.map((tick) => (/^[0.]*[125]0*$/.test(tick) ? tick : null)) };
+  const logTicks = { splits: (_, __, low, high) => logSplits(low, high), filter: (_, ticks) => ticks };
   const lengths = { time: false, distr: 3, range: (_, low, high) => [low / 1.08, high * 1.08] };
   const xValue = chart.x_label ? (_, x) => (x == null ? "" : `${x} ${chart.x_label}`) : "{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}";
   return {
     width: element.clientWidth,
     height: element.closest(".tall") ? 360 : 230,
     padding: [chart.marks.length ? 20 : 10, 24, 0, 0],
+    pxAlign: false,
     tzDate: (seconds) => uPlot.tzDate(new Date(1000 * seconds), "Etc/UTC"),
     scales: {
       x: chart.x_label ? lengths : { range: (plot, low, high) => timeRange(plot, chart, low, high) },
@@ -67,6 +68,12 @@ function options(chart, element) {
   };
 }
 
+function logSplits(low, high) {
+  const steps = high / low > 1000 ? [1] : high / low > 8 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const all = [-2, -1, 0, 1, 2, 3, 4].flatMap((power) => steps.map((step) => Number(`${step}e${power}`)));
+  return all.filter((tick) => tick >= low && tick <= high);
+}
+
 function series(line, chart) {
   const pen = colour(`pen-${line.pen % 6}`);
   const grey = colour("pen-5");
@@ -75,9 +82,9 @@ function series(line, chart) {
   const styles = {
     line: { stroke: pen, width: 1.5, dash: DASHES[line.pen % 6].map((px) => px * devicePixelRatio), points: lone },
     bold: { stroke: pen, width: 2.6, points: { ...lone, size: 6 } },
-    faint: { stroke: `${grey}55`, width: 1, points: { show: false } },
-    dots: { ...noLine, stroke: pen, points: { show: true, size: 5, width: 0, fill: `${pen}99` } },
-    rings: { ...noLine, stroke: grey, points: { show: true, size: 5, width: 1, stroke: `${grey}99`, fill: "transparent" } },
+    faint: { stroke: `${grey}38`, width: 1, points: { show: false } },
+    dots: { ...noLine, stroke: pen, points: { show: true, size: 6, width: 0, fill: `${pen}b0` } },
+    rings: { ...noLine, stroke: grey, points: { show: true, size: 5, width: 1, stroke: `${grey}55`, fill: "transparent" } },
   };
   const value = (_, y) => (y == null ? "–" : `${Number(y.toFixed(1))}${chart.log_y ? "" : ` ${chart.unit}`}`);
   return { label: line.label || " ", class: line.style, value, ...styles[line.style] };
