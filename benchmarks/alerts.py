@@ -99,8 +99,9 @@ def quiet(options):
         days = 9 if aps > 100 else 21
         _, false_alerts, rule = run(building, [], days, peer=True)
         totals[generator_of(building), aps].update(ap_days=aps * (days - 1), ours=len(false_alerts), rule=rule.alerts)
+        print(f"seed {seed}: {aps} APs, {aps * (days - 1)} AP-days", file=sys.stderr)
         for alert in false_alerts:
-            print(f"seed {seed}: {alert.summary}", file=sys.stderr)
+            print(f"seed {seed}: false: {alert.summary}", file=sys.stderr)
     print("generator   APs  AP-days  false alerts  per 100 APs x 30 days  3-sigma rule, likewise")
     for (generator, aps), total in [*sorted(totals.items()), (("all", ""), sum(totals.values(), Counter()))]:
         ours, rule = (3000 * total[key] / total["ap_days"] for key in ("ours", "rule"))

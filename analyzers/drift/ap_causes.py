@@ -10,8 +10,9 @@ from analyzers.drift.table import ratio, total
 LEAST_SHIFT_DB = 2.0
 #: The price of each figure that a cause fits beyond its first, in log likelihood.
 FIGURE_PRICE = 2.5
-#: How much a path changes when an AP is moved a few metres: a standard deviation, and the least that counts.
-_MOVE_DB, _LEAST_MOVE_DB = 3.5, 2.5
+#: When an AP moves a few metres most paths change a little. The nearest, and those round a corner, change a lot.
+_MOVE_SPREADS_DB, _MOVE_SHARES = np.array([[3.0], [12.0]]), np.array([[0.85], [0.15]])
+_LEAST_MOVE_DB = 2.5
 #: Each row is a way to fit a band: whether sending and hearing changed, and whether by one amount.
 _WAYS = np.array([(0, 0, 0), (1, 1, 1), (1, 0, 0), (0, 1, 0), (1, 1, 0)], bool)
 
@@ -57,10 +58,10 @@ def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
     """The AP whose paths most clearly changed, each by an amount of its own."""
     change_db, weight = evidence.pooled(graph.path, graph.paths)
     weight = weight * tail_caution(weight)
-    kept = weight * _MOVE_DB**2 / (1 + weight * _MOVE_DB**2)
-    # The likelihood of N(0, variance + _MOVE_DB^2) over that of N(0, variance).
-    gain = (kept * weight * change_db**2 + np.log1p(-kept)) / 2
-    scores = sum(total(end, gain, len(graph.aps)) for end in graph.path_ends) - np.array(prices.ap)
+    # The likelihood of a mixture of N(0, variance + spread^2) over that of N(0, variance).
+    kept = 1 - 1 / (1 + weight * _MOVE_SPREADS_DB**2)
+    gain = np.logaddexp(*(np.log(_MOVE_SHARES) + (kept * weight * change_db**2 + np.log1p(-kept)) / 2))
+    scores = sum(total(end, gain, len(graph.aps)) for end in graph.path_ends) - np.array(prices.group)
     ap = int(scores.argmax())
     if scores[ap] <= 0:
         return None
@@ -79,7 +80,7 @@ def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
         shape="moved",
         subject=ap,
         rows=rows,
-        effect_db=(kept * change_db)[graph.path[rows]],
+        effect_db=(kept[1] * change_db)[graph.path[rows]],
         covers=covers,
         score=scores[ap],
         clear=bool(clear),

@@ -78,7 +78,7 @@ class Prices(NamedTuple):
 
     ap: float
     link: float
-    group: float  #: A region or a floor.
+    group: float  #: A region, a floor or a moved AP.
 
 
 def prices(settings: DriftSettings, paths_per_ap: float, every_s: float) -> Prices:

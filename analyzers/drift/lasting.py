@@ -7,6 +7,7 @@ import numpy as np
 
 from analyzers.arrays import Floats, Ints
 from analyzers.drift.evidence import Cause, Evidence
+from analyzers.drift.levels import Split
 from analyzers.drift.settings import RECENT_SLOTS, SLOTS_PER_HOLD
 from analyzers.drift.table import ratio
 from analyzers.drift.watch import Watch
@@ -18,6 +19,7 @@ HOLD_SLOTS = SLOTS_PER_HOLD + 1
 LINK_SLOTS = 2 * HOLD_SLOTS
 #: What a link must gain beyond its price, for each slot by which it is early.
 _LINK_HASTE = 2.0
+_LINK_SIGMAS = 1.8
 _EVERY_AGE = list(range(1, RECENT_SLOTS + 1))
 
 
@@ -46,12 +48,7 @@ def confirm(watch: Watch, cause: Cause, age: int, evidence: Evidence) -> Finding
     slots, sightings = (LINK_SLOTS, 5) if cause.shape == "link" else (HOLD_SLOTS, SLOTS_PER_HOLD)
     if not has_lasted(watch, age, slots) or split.after_slots.max() < sightings:
         return None
-    # A link that is only just clear can wait a little longer, and most runs of bad luck end meanwhile.
-    waited = (watch.now_s - watch.starts_s[age - 1]) / watch.slot_s
-    if cause.shape == "link" and cause.score < _LINK_HASTE * (LINK_SLOTS + 3 - waited):
-        return None
-    # A lone link also needs a past: a few high readings may be all that was ever seen of a weak one.
-    if cause.shape == "link" and split.before_slots[split.after_slots > 1].sum() < LINK_SLOTS:
+    if cause.shape == "link" and not _stands_alone(watch, cause, age, split):
         return None
     # Slot by slot, the share of the effect that is there: near 0 before the onset, and near 1 after it.
     weight = levels.seen[:, rows] * changes(watch, [age], 1, rows)[1]
@@ -74,3 +71,19 @@ def confirm(watch: Watch, cause: Cause, age: int, evidence: Evidence) -> Finding
     whole = slice(age - 1)  # The first slot holds only part of the change.
     cause = replace(cause, effect_db=cause.effect_db * np.average(share[whole], weights=strength[whole]))
     return Finding(cause, float(watch.starts_s[age - 1] + (missed - early) * watch.slot_s), age, evidence)
+
+
+def _stands_alone(watch: Watch, cause: Cause, age: int, split: Split) -> bool:
+    """What more is asked of a lone link."""
+    # One that is only just clear can wait a little longer, and most runs of bad luck end meanwhile.
+    waited = (watch.now_s - watch.starts_s[age - 1]) / watch.slot_s
+    if cause.score < _LINK_HASTE * (LINK_SLOTS + 3 - waited):
+        return False
+    # It needs a past: a few high readings may be all that was ever seen of a weak link.
+    heard = split.after_slots[0] > 1
+    if split.before_slots[0, heard].sum() < LINK_SLOTS:
+        return False
+    # A change within its scatter may be a change of the scatter, seen through the foot of a list.
+    unrest = np.maximum(watch.unrest.factor(watch.graph, [RECENT_SLOTS], cause.rows)[0], 1)
+    scatter_db = np.sqrt(watch.noise.model[1, cause.rows] * unrest)
+    return bool(np.mean(abs(cause.effect_db[heard]) / scatter_db[heard]) >= _LINK_SIGMAS)

@@ -72,8 +72,9 @@ class Levels(Table):
         self.recent_dbm[keep_slots:, rows] = self.seen[keep_slots:, rows] = 0
         self.older_dbm[rows] = self.older_slots[rows] = 0
         self.centre_dbm[rows], self.centre_slots[rows] = self.mean(keep_slots, rows)
+        self.chances[rows] = np.minimum(self.chances[rows], keep_slots)
         if not keep_slots:
-            self.latest_dbm[rows], self.chances[rows] = np.nan, 0
+            self.latest_dbm[rows] = np.nan
 
     def split(self, ages: Sequence[int], rows: Ints | slice = ALL) -> Split:
         """For each age, the newest `age` slots against everything before them."""

@@ -44,13 +44,14 @@ class Runs(Table):
     def rate(self) -> Floats:
         return self.hits / (self.chances + 0.5)
 
-    def surprise(self) -> Floats:
+    def surprise(self, patient: Bools) -> Floats:
         """Minus the log of the chance of the present run.
 
-        Misses come in bursts, so only the first few count, until the run is far longer than any before it.
+        Misses come in bursts, so only the first few count, until, where `patient`, the run is far
+        longer than any before it.
         """
         by_rate = -np.log1p(-np.minimum(self.rate(), 0.99)) * np.minimum(self.missed / 2, 1.5)
-        by_length = np.minimum(2 * self.missed / (self.longest + 2), 5) * (self.rate() > 0.4)
+        by_length = np.minimum(2 * self.missed / (self.longest + 2), 5) * (self.rate() > 0.4) * patient
         return np.maximum(by_rate, by_length)
 
 
@@ -114,7 +115,7 @@ class Presence:
         if not suspect.any():
             return []
         had_list = (self.listed.hits > SLOTS_PER_HOLD).any(axis=0)
-        surprise = np.maximum(self.heard.surprise(), self.varied.surprise() * had_list[graph.tx])
+        surprise = np.maximum(self.heard.surprise(ours := had_list[graph.tx]), self.varied.surprise(ours) * ours)
         # A link that left the list some time before the AP fell quiet saw nothing.
         witness = mature & (self.heard.missed <= life.quiet_slots[graph.tx] + 2 + np.minimum(self.heard.longest, 6))
         evidence = total(graph.tx, surprise * witness, len(graph.aps))

@@ -14,8 +14,8 @@ from analyzers.drift.windows import changes, close_evidence
 
 #: The ages that are screened: every how many slots, and in which of them.
 _SCREENS = {HOLD_SLOTS: (1, 0), 7: (2, 0), 10: (2, 1), 20: (4, 0)}
-#: The measured width of the paths' z^2 is multiplied by the first, and never taken as less than the second.
-_PATH_CAUTION, _LEAST_WIDTH = 1.1, 0.85
+#: A measured mean of z^2 is multiplied by this, and has a floor: for paths, and for APs relative to paths.
+_CAUTION, _LEAST_WIDTH, _LEAST_AP_WIDTH = 1.1, 0.85, 0.7
 _MOST_SUSPECTS, _MOST_LOOKS = 6, 4
 
 #: Its log likelihood, its links, the sign of its change, and the slots that it must last.
@@ -74,10 +74,10 @@ class Steps:
         """By how much this site's paths have scattered more than the model says, and prices to suit its APs."""
         squares, count = self.dispersion[_nearest_screen(age)]
         path_width, *ap_widths = ((squares + 20) / (count + 20)).tolist()
-        path_width = max(path_width * _PATH_CAUTION, _LEAST_WIDTH)
-        ap_width = max((ap_widths[0] + max(ap_widths)) / 2 / path_width, 1.0)
+        path_width = max(path_width * _CAUTION, _LEAST_WIDTH)
+        ap_width = max((ap_widths[0] + max(ap_widths)) / 2 * _CAUTION / path_width, _LEAST_AP_WIDTH)
         prices = watch.prices(every_slots=SLOTS_PER_HOLD)
-        return path_width, prices._replace(ap=prices.ap * ap_width, group=prices.group * ap_width)
+        return path_width, prices._replace(ap=prices.ap * ap_width, group=prices.group * max(ap_width, 1))
 
 
 def _nearest_screen(age: int) -> int:

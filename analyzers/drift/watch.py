@@ -20,7 +20,7 @@ from analyzers.site import Layout
 #: A link is forgotten when it has not been heard for this long, or for a day if it hardly ever was.
 _FORGET_SLOTS = 7 * DAY_SLOTS
 _LEAST_SAMPLES = 4
-_ADMISSION_SLOTS = 12
+_ADMISSION_SLOTS = 24
 
 
 class Watch:
@@ -124,7 +124,7 @@ class Watch:
     def _admit(self, slot: Slot) -> tuple[Slot, Ints]:
         """A large site has a stray new link in every slot. Making room is costly, so those wait their turn."""
         known = len(self.graph)
-        rows = self.graph.rows(slot.readings, 0 if self.tick % _ADMISSION_SLOTS == 0 else known // 500)
+        rows = self.graph.rows(slot.readings, 0 if self.tick % _ADMISSION_SLOTS == 0 else known // 200)
         if len(self.graph) > known:
             for table in self.link_tables.values():
                 table.grow_to(len(self.graph))

@@ -37,8 +37,13 @@ def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Eviden
     shown_after = _against_best(graph, split.after_slots[0])
     shown = np.where(change_db > 0, shown_after, _against_best(graph, levels.coverage))
     variance_db2 += (1 - shown) ** 2 / np.maximum(shown, 0.05) * model_db2 * unrest
-    climb = shown_after - _against_best(graph, levels.seen[min(age, RECENT_SLOTS - 4) :].sum(axis=0))
-    listing = (watch.presence.listed.missed.ravel() == 0)[graph.rx_radio] & (levels.chances > age + 2)
+    earlier = levels.seen[age:].sum(axis=0)
+    climb = shown_after - ratio(earlier, np.minimum(_best(graph, earlier), np.maximum(levels.chances - age, earlier)))
+    listing = (
+        (watch.presence.listed.missed.ravel() == 0)[graph.rx_radio]
+        & (levels.chances > age + 3)
+        & (age < RECENT_SLOTS - 3)
+    )
     crossed = np.sign(climb) * (abs(climb) > 0.45) * listing * (watch.presence.listed.hits.ravel() > 0)[graph.tx_radio]
     variance_db2 += (_HIDDEN_DB * climb * crossed) ** 2
 
@@ -48,6 +53,10 @@ def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Eviden
 
 def _against_best(graph: Graph, values: Floats) -> Floats:
     """Each link's value over the highest among its sender's, since some senders are missed by everyone."""
+    return ratio(values, _best(graph, values))
+
+
+def _best(graph: Graph, values: Floats) -> Floats:
     best = np.zeros(graph.radios, values.dtype)
     np.maximum.at(best, graph.tx_radio, values)
-    return ratio(values, best[graph.tx_radio])
+    return best[graph.tx_radio]

@@ -58,11 +58,8 @@ def test_the_way_round_the_core():
 def test_the_full_size():
     view = Building(full_size()).view(START_S)
     links = sum(len(radio.neighbors) for ap in view.aps for radio in ap.radios)
-    assert (len({ap.mac for ap in view.aps}), links, len({client.mac for client in view.clients})) == (
-        500,
-        24_000,
-        7000,
-    )
+    assert links == 24_000
+    assert (len({ap.mac for ap in view.aps}), len({client.mac for client in view.clients})) == (500, 7000)
 
 
 def test_a_view_stands_until_the_next_refresh_and_a_dead_ap_lingers_frozen():
