@@ -1,11 +1,10 @@
 """Arikawa's experiments with our tracer: the three MIMO shortcuts, and absorbing panels in the foil room.
 
-    python benchmarks/raytrace_study.py [--converged]
+    python benchmarks/raytrace_study.py
 
-Times are CPU seconds, warm. `--converged` also traces the foil room to 150 reflections, which takes minutes.
+Times are CPU seconds, warm.
 """
 
-import argparse
 import os
 import time
 from dataclasses import replace
@@ -115,7 +114,7 @@ def kronecker(room):
     print(f"  mean capacity at equal power {drawn.equal_power.mean():.2f} against {full.equal_power.mean():.2f}")
 
 
-def foil_room(converged):
+def foil_room():
     print("The foil room: delay spread in ns, without and with panels")
     foil, open_face = shipped("foil-room"), MATERIALS["absorber"]
     for name, freq_mhz, opened in (
@@ -127,7 +126,6 @@ def foil_room(converged):
     ):
         faces = tuple(open_face if n in opened else face for n, face in enumerate(foil.room.faces))
         scene = replace(foil, freq_mhz=freq_mhz, room=replace(foil.room, faces=faces))
-        scene = replace(scene, max_reflections=150) if converged else scene
         cases = (scene, with_panels(scene, 2.3))
         cluttered = [round(cluttered_spread_ns(case)) for case in cases]
         traced = [round(reception(trace(case)).delay_spread_ns[0]) for case in cases]
@@ -137,9 +135,6 @@ def foil_room(converged):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--converged", action="store_true")
-    converged = parser.parse_args().converged
     room = shipped("mimo-room")
     survey = replace(room, tx=moved(room.tx, (8, 12, 2)), max_reflections=5)
     spreads_ns = receive_at(survey, Grid.over(*survey.bounds(), 4, 1).points).delay_spread_ns
@@ -148,7 +143,7 @@ def main():
     space_movement(room)
     frequency_movement(room)
     kronecker(room)
-    foil_room(converged)
+    foil_room()
 
 
 if __name__ == "__main__":

@@ -21,7 +21,6 @@ MAX_WALLS = 5_000
 MAX_ELEMENTS = 64
 MAX_COORDINATE_M = 1_000_000
 _MAX_CONSTANT = 1e15
-_NOT_A_SCENE = "this is a site, not a scene; trace it with --site"
 _AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
 
@@ -162,10 +161,10 @@ def read_scene(path: Path) -> SceneFile:
     if path.is_file():
         with opened(path) as stream:
             if stream.read(4) == b"PK\x03\x04":
-                raise InputError(f"{path}: a scene is YAML, not a zip; if {_NOT_A_SCENE}")
+                raise InputError(f"{path}: a scene is YAML, not a zip; give a floor plan with --site")
     document = read_document(path, LIMIT_MB)
     if isinstance(document.data, dict) and "floors" in document.data:
-        raise InputError(f"{path}: {_NOT_A_SCENE}")
+        raise InputError(f"{path}: this is a site, not a scene; give it with --site")
     given = document.parse(_Scene)
     try:
         materials = _materials(given.materials)

@@ -1,6 +1,6 @@
 # Arikawa's foil-lined room. `--absorber 2.3` hangs the study's rock-wool panels.
 frequency_mhz: 5200
-max_reflections: 60             # 150 takes half a minute and comes within 2% of converging
+max_reflections: 60             # Quick, but the traced spread needs 150, which takes half a minute
 materials:
   # Doors, seams and equipment take more than metal does. This figure is fitted to the measured 216 ns.
   foil: {reflection: 0.984}

@@ -1,4 +1,4 @@
-"""Figures recorded from Sionna RT 2.2.0 with a million rays, by benchmarks/raytrace_sionna.py."""
+"""Figures recorded from Sionna RT 2.2.0 with a million rays, in the scenes that benchmarks/raytrace_sionna.py builds."""
 
 from dataclasses import replace
 

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from analyzers.raytrace import MATERIALS, Box, Material, SceneError, ThinWall, receive_at, reception, route, trace
-from tests.support.raytrace import CONCRETE, LIGHT, by_brute_force, field, figures, free_space, scene
+from tests.support.raytrace import CONCRETE, LIGHT, PERFECT, by_brute_force, field, figures, free_space, scene
 
 SEEDS = st.integers(0, 2**32 - 1)
 SLAB = Material(4.0, loss=0.3, thickness_m=0.1)
@@ -95,6 +95,13 @@ def test_nothing_leaks_through_a_wall_of_four_boxes(material):
 def test_free_space_is_friis():
     made = scene((0, 0, 0), (30, 40, 0), max_diffractions=1)
     assert field(made) == pytest.approx(1.641 * free_space(made), rel=1e-4)
+
+
+def test_a_vast_ground_leaves_the_two_ray_phase_alone_at_60_ghz():
+    ground = (Box((-1e6, -1e6, -1), (1e6, 1e6, 0), PERFECT),)
+    made = scene((0, 0, 2), (3, 0, 2), pattern="isotropic", freq_mhz=60_000, boxes=ground)
+    image = replace(made, tx=replace(made.tx, position=(0, 0, -2)))
+    assert field(made) == pytest.approx(free_space(made) + free_space(image), rel=0.01)
 
 
 def slab_by_transfer_matrix(angle, wavelength_m, tm):

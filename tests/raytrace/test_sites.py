@@ -84,6 +84,15 @@ def test_coverage_is_that_of_the_strongest_ap(traced):
     assert coverage["rssi_dbm"][row][column] == pytest.approx(20 + friis_db(math.sqrt(5)), abs=0.01)
 
 
+def test_coverage_looks_past_nearer_aps_that_are_walled_off(traced, tmp_path):
+    aps = [{"name": f"near-{y}", "x": 2, "y": y} for y in range(5)] + [{"name": "far", "x": -12, "y": 2}]
+    shaft = {"from": [1, -4], "to": [1, 8], "loss_db": 40}
+    path = tmp_path / "shaft.yaml"
+    path.write_text(yaml.safe_dump({"floors": [{"name": "1F", "aps": aps, "walls": [shaft]}]}))
+    coverage = traced("--grid", 2, site=path)["coverage"]
+    assert coverage["ap"][coverage["y_m"].index(2)][-2:] == ["far", "near-2"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -8,7 +8,7 @@ from analyzers.arrays import Floats, Ints
 from analyzers.raytrace.scene import Scene
 
 #: A box is a screen if it is this thin or thinner, and its other sides are `_SCREEN_ASPECT` times as long.
-_SCREEN_M = 0.5
+_SCREEN_M = 0.3
 _SCREEN_ASPECT = 4
 
 

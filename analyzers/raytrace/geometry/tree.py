@@ -114,8 +114,8 @@ class Mirrors:
         faces, candidates = self._faces, self._reflecting
         height_m = parents.position @ faces.normal[candidates].T - faces.offset_m[candidates]
         # Across a face, from -1 to 1 each way, a beam's side is a u + b v + c.
-        a = parents.beam[..., :3] @ self._half_u[candidates].T
-        b = parents.beam[..., :3] @ self._half_v[candidates].T
+        a: Floats = parents.beam[..., :3] @ self._half_u[candidates].T
+        b: Floats = parents.beam[..., :3] @ self._half_v[candidates].T
         c: Floats = parents.beam @ self._centre_columns
         reaches = (np.abs(a) + np.abs(b) + c).min(0) > self._tolerance_m
         pair = np.flatnonzero(reaches & (height_m > self._tolerance_m))

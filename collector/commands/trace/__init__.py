@@ -43,7 +43,7 @@ _POSITIVE = Number(0, 100_000, min_open=True)
 @click.option("--to", "listener", metavar="AP", help="With --from: one link, in full.")
 @click.option("--height", "height_m", type=_POSITIVE, metavar="M", help="Of a site's --grid.  [default: 1.2]")
 @click.option("--tx-power", "tx_power_dbm", type=Number(-30, 60), metavar="DBM", help="Else the readings', or 20.")
-@click.option("--gain", "gain_dbi", type=Number(-50, 50), metavar="DBI", help="Per AP antenna, for the site's.")
+@click.option("--gain", "gain_dbi", type=Number(-50, 50), metavar="DBI", help="Of each AP, else the site's.")
 @click.option("--readings", "link_paths", type=FILE, multiple=True, help="Measured RSSI to set beside the traced.")
 @reader_options
 @plot_option
