@@ -1,4 +1,4 @@
-"""Figures recorded from Sionna RT 2.2.0 with a million rays, in the scenes that benchmarks/raytrace_sionna.py builds."""
+"""Figures recorded from Sionna RT 2.2.0 with a million rays, in scenes built by benchmarks/raytrace_sionna.py."""
 
 from dataclasses import replace
 
