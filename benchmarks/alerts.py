@@ -1,10 +1,10 @@
 """Scores the detector on simulated buildings: false alerts, misses, delay and blame, beside a 3-sigma rule.
 
     python benchmarks/alerts.py quiet --ap-days 30000
-    python benchmarks/alerts.py changes --buildings 60
+    python benchmarks/alerts.py changes --buildings 40
     python benchmarks/alerts.py sizes --buildings 10
 
-Each seed is a building with its own plan, size and habits. Seeds below 1000 were used in tuning. Even seeds
+Each seed is a building with its own plan, size and habits. Seeds below 2000 were used in tuning. Even seeds
 use the simulator that ships with rfdrift, and odd ones the second generator in tests/support.
 """
 
@@ -94,9 +94,9 @@ def quiet(options):
     for seed in itertools.count(options.seed):
         if sum(total["ap_days"] for total in totals.values()) >= options.ap_days:
             break
-        building, _ = building_of(seed, options.sizes or (12, 21, 40, 60, 150, 500))
+        building, _ = building_of(seed, options.sizes or (12, 21, 40, 60, 150, 300, 500))
         aps = sum(len(floor.aps) for floor in building.site.floors)
-        days = 9 if aps > 100 else 21
+        days = 9 if aps > 100 else 15
         _, false_alerts, rule = run(building, [], days, peer=True)
         totals[generator_of(building), aps].update(ap_days=aps * (days - 1), ours=len(false_alerts), rule=rule.alerts)
         print(f"seed {seed}: {aps} APs, {aps * (days - 1)} AP-days", file=sys.stderr)
@@ -163,9 +163,9 @@ def share_right(outcomes, verdicts=("right",)):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("measure", choices=["quiet", "changes", "sizes"])
-    parser.add_argument("--seed", type=int, default=1000, help="the first building")
+    parser.add_argument("--seed", type=int, default=2000, help="the first building")
     parser.add_argument("--ap-days", type=int, default=30_000)
-    parser.add_argument("--buildings", type=int, default=60)
+    parser.add_argument("--buildings", type=int, default=40)
     parser.add_argument("--sizes", type=int, nargs="+", help="the numbers of APs to draw from")
     arguments = parser.parse_args()
     {"quiet": quiet, "changes": changes, "sizes": sizes}[arguments.measure](arguments)

@@ -16,8 +16,6 @@ _BUDGET_AP_S = 100 * 30 * 86400.0
 _SHARE = 0.3
 #: Each radio is tested for sending, hearing and both, on each band and on all.
 _TESTS_PER_AP = 9
-#: Per path. It must last twice as long, and most are too steady ever to stray by the least change that counts.
-_LINK_TESTS = 0.2
 _NOISY_DB2 = 2.0
 _BANDS = len(BAND_NAMES)
 #: Sums over an AP's (side, band): each alone, each band's two sides, and all.
@@ -88,7 +86,7 @@ def prices(settings: DriftSettings, paths_per_ap: float, every_s: float) -> Pric
     def price(tests: float) -> float:
         return NormalDist().inv_cdf(min(chance_per_ap / max(tests, 1), 1e-3) / 2) ** 2 / 2
 
-    return Prices(price(_TESTS_PER_AP), price(paths_per_ap * _LINK_TESTS), price(_TESTS_PER_AP))
+    return Prices(price(_TESTS_PER_AP), price(paths_per_ap), price(_TESTS_PER_AP))
 
 
 class Pools(NamedTuple):

@@ -33,7 +33,7 @@ class Graph:
         return len(self.links)
 
     def rows(self, readings: Readings, least_new: int) -> Ints:
-        """Each reading's row, or -1. New links get rows if there are enough of them to be worth the work.
+        """Each reading's row, or -1. New links get rows if there are enough of them, or a new AP among them.
 
         They get them in sorted order, however the batch numbered them.
         """
@@ -42,7 +42,8 @@ class Graph:
             self._numbered = (readings.links, np.array([known(link, -1) for link in readings.links], np.intp))
         self._numbered = (readings.links, numbers := self._numbered[1])
         rows = numbers[readings.link]
-        if len(new := np.unique(readings.link[rows < 0]).tolist()) >= max(least_new, 1):
+        new = np.unique(readings.link[rows < 0]).tolist()
+        if len(new) >= max(least_new, 1) or any(readings.links[number].rx not in self.index for number in new):
             self._add(sorted({readings.links[number] for number in new}), readings.aps)
             numbers[new] = [self._rows[readings.links[number]] for number in new]
             rows = numbers[readings.link]

@@ -8,7 +8,7 @@ from analyzers.drift.evidence import Cause, Evidence, Prices, tail_caution
 from analyzers.drift.graph import Graph
 from analyzers.drift.table import total
 
-LEAST_CHANGE_DB = 3.5
+LEAST_CHANGE_DB = 4.0
 #: For a link that is heard one way only, where nothing tells a change of the path from a change of multipath.
 LEAST_ONE_WAY_DB = 8.0
 

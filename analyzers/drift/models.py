@@ -7,6 +7,7 @@ import numpy as np
 from analyzers.arrays import Floats
 from analyzers.drift.graph import BAND_NAMES
 from analyzers.drift.places import CLASSES, GROUPS_PER_FLOOR
+from analyzers.drift.settings import SLOTS_PER_HOLD
 from analyzers.drift.shifts import Shift
 from analyzers.drift.table import ratio, total
 from analyzers.drift.watch import Watch
@@ -20,12 +21,12 @@ def model_changes(watch: Watch, shift: Shift, options: FitOptions) -> list[dict[
     `n` and `c` are both those of the model that won before, so that they can be compared.
     """
     places = watch.places
-    level_dbm, slots = watch.levels.mean(12)
+    level_dbm, slots = watch.levels.mean(SLOTS_PER_HOLD)  # Older slots may be from before the change.
     group = places.group[shift.rows]
     count = total(group, None, places.groups)
     mean_db = ratio(total(group, shift.effect_db, places.groups), count)
     on_floor = np.isin(places.ap_floor[watch.graph.rx], places.floor[shift.rows])
-    rows = np.flatnonzero(on_floor & (watch.levels.unheard_slots < 3))
+    rows = np.flatnonzero(on_floor & (watch.levels.unheard_slots < SLOTS_PER_HOLD))
     now_dbm = np.where(slots > 0, level_dbm, watch.presence.last.rssi_dbm)[rows]
     before, after = (_fits(watch, shift, rows, each, options) for each in (now_dbm - shift.on(rows), now_dbm))
 

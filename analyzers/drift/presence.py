@@ -18,6 +18,7 @@ from analyzers.readings import Readings
 #: Log odds against a living AP. One steady witness gives about 7, so this takes two, or three of an AP that
 #: never had a list of its own to lose.
 _EVIDENCE, _EVIDENCE_WITHOUT_LIST = 11.0, 19.0
+#: What is kept, each slot, of the longest run of misses.
 _KEPT = 1 - 1 / (7 * DAY_SLOTS)
 
 
@@ -114,8 +115,9 @@ class Presence:
         suspect = (life.quiet_slots >= SLOTS_PER_HOLD) & ~life.reported
         if not suspect.any():
             return []
-        had_list = (self.listed.hits > SLOTS_PER_HOLD).any(axis=0)
-        surprise = np.maximum(self.heard.surprise(ours := had_list[graph.tx]), self.varied.surprise(ours) * ours)
+        had_list: Bools = self.listed.hits.max(axis=0) > SLOTS_PER_HOLD
+        ours = had_list[graph.tx]
+        surprise = np.maximum(self.heard.surprise(ours), self.varied.surprise(ours) * ours)
         # A link that left the list some time before the AP fell quiet saw nothing.
         witness = mature & (self.heard.missed <= life.quiet_slots[graph.tx] + 2 + np.minimum(self.heard.longest, 6))
         evidence = total(graph.tx, surprise * witness, len(graph.aps))

@@ -100,7 +100,7 @@ def _restore(state: Mapping[str, np.ndarray], watch: Watch, intake: Intake, step
         alert, shift = saved["alert"], saved["shift"]
         if shift:
             rows = slice(first, first := first + shift.pop("size"))
-            shift = Shift(**shift, **{name: array[rows].copy() for name, array in shift_arrays.items()})
+            shift = Shift(**(shift | {name: array[rows].copy() for name, array in shift_arrays.items()}))
         alert |= {"aps": tuple(alert["aps"]), "links": tuple(map(tuple, alert["links"]))}
         incidents.open.append(Incident(Alert(**alert), saved["opened_age_s"], saved["ap"], shift))
 

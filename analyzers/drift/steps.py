@@ -86,7 +86,8 @@ def _nearest_screen(age: int) -> int:
 
 def _suspects(watch: Watch, pools: Pools, width: float, prices: Prices) -> list[_Suspect]:
     """The APs and paths that come near to deserving an alert."""
-    graph, suspects = watch.graph, []
+    graph = watch.graph
+    suspects: list[_Suspect] = []
     gains = pools.ap_squares / (2 * width) * (abs(pools.ap_db) > 0.8 * ap_causes.LEAST_SHIFT_DB)
     for ap in _largest(gains.max(axis=0), 0.7 * prices.ap):
         way = gains[:, ap].argmax()

@@ -18,7 +18,8 @@ def locate_wall(ends_m: Floats, changed: Bools) -> tuple[Floats, Bools]:
     ends_m = ends_m - centre_m
     near = np.argsort(np.linalg.norm(ends_m.mean(axis=1), axis=1) * ~changed, kind="stable")[:_MOST_PATHS]
     votes = np.where(changed[near], 1.0, -0.7)
-    lines = []  # Each: its score, angle and offset, and where its stretch begins and ends.
+    # Each: its score, angle and offset, and where its stretch begins and ends.
+    lines: list[tuple[float, ...]] = []
     for angle in np.arange(_ANGLES) * np.pi / _ANGLES:
         across_m = ends_m[changed] @ _axes(angle)[1]
         offsets_m = np.linspace(across_m.min(), across_m.max(), _OFFSETS + 2)[1:-1]
@@ -26,9 +27,9 @@ def locate_wall(ends_m: Floats, changed: Bools) -> tuple[Floats, Bools]:
         order = np.argsort(at_m, axis=1, kind="stable")
         ranked = np.take_along_axis(crosses * votes, order, axis=1)
         running = np.cumsum(ranked, axis=1)
-        earlier = running - ranked
-        gains = running - np.minimum.accumulate(earlier, axis=1)
-        for line, last in enumerate(gains.argmax(axis=1)):
+        earlier: Floats = running - ranked
+        gains: Floats = running - np.minimum.accumulate(earlier, axis=1)
+        for line, last in enumerate(gains.argmax(axis=1).tolist()):
             first = last - earlier[line, last::-1].argmin()
             lines.append((gains[line, last], angle, offsets_m[line], *at_m[line, order[line, [first, last]]]))
     least = max(lines)[0] - 0.5

@@ -83,5 +83,5 @@ def _blames_rightly(trial: Trial, alert: Alert) -> bool:
     if alert.kind != trial.kind or (trial.aps and set(alert.aps) != trial.aps):
         return False
     if trial.pairs:
-        return bool(np.mean([frozenset(link) in trial.pairs for link in alert.links] or [0]) >= _LEAST_PRECISION)
+        return bool(np.mean([frozenset(link) in trial.pairs for link in alert.links] or [False]) >= _LEAST_PRECISION)
     return trial.direction in (None, alert.details.get("direction"))

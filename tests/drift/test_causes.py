@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from analyzers.drift import DriftSettings
+from analyzers.drift import Detector, DriftSettings
+from analyzers.site import Layout
 from collector.simulator.changes import (
     ApGain,
     ApMove,
@@ -15,8 +16,9 @@ from collector.simulator.changes import (
     NewWall,
 )
 from collector.simulator.plans import office, u_floor
-from collector.simulator.propagation import crosses
+from collector.simulator.propagation import NLOS, crosses, distances_m, ways_round
 from tests.support.drift import (
+    QUICK,
     START_S,
     alerts_of,
     blame,
@@ -137,6 +139,20 @@ def test_a_floor_wide_loss_is_one_alert(with_site, kind):
         assert alert.floor == "2F"
         after_db, before_db = (alert.details[f"c_{at}"] + 1.3 * alert.details[f"n_{at}"] for at in ("after", "before"))
         assert after_db - before_db == pytest.approx(4, abs=1)  # At 20 m
+
+
+def test_a_core_that_no_longer_blocks_changes_the_winning_model():
+    site = u_floor()
+    source = building(site=site, bands=("2.4",), weakest_dbm=-120, channel_effect_db=0, shadowing_db=1)
+    readings, aps = readings_of(source, 130), site.floors[0].aps
+    points, number = np.array([(ap.x, ap.y) for ap in aps]), {ap.mac: n for n, ap in enumerate(aps)}
+    detour = ways_round(points, site.floors[0].walls)[1].clip(1) / distances_m(points).clip(1)
+    gain_db = np.array([NLOS["2.4"][0] * np.log10(detour[number[link.tx], number[link.rx]]) for link in readings.links])
+    readings = plus(readings, gain_db[readings.link] * (elapsed_s(readings) > 100))
+    (alert,) = Detector(QUICK, Layout(site)).update(readings)
+    assert (alert.kind, alert.details["class"]) == ("model_drift", "nlos")
+    assert (alert.details["model_before"], alert.details["model_after"]) == ("route", "direct")
+    assert "route to direct" in alert.summary
 
 
 @pytest.mark.parametrize("over_s", [100, 1000])

@@ -30,8 +30,9 @@ def draw_replay(replayed: Replayed, path: Path) -> None:
             _draw_links(axes, replayed, alert, times_s, levels_dbm)
             if alert:
                 _draw_alert(axes, alert, replayed.last_s)
-        for axes in panels[max(len(alerts), 1) :]:
-            axes.set_yticks([])
+        if len(panels) > max(len(alerts), 1):
+            panels[-1].set_axis_off()
+            panels[-3].tick_params(labelbottom=True)
         locator = dates.AutoDateLocator()
         panels[-1].xaxis.set_major_locator(locator)
         panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
