@@ -8,9 +8,7 @@ import math
 from scipy import special
 
 
-def interference_outage(
-    mean_sir_db: float, threshold_db: float, m_wanted: float, m_interferer: float
-) -> float:
+def interference_outage(mean_sir_db: float, threshold_db: float, m_wanted: float, m_interferer: float) -> float:
     """The share of the time that the SIR is below the threshold."""
     return float(special.fdtr(2 * m_wanted, 2 * m_interferer, 10 ** ((threshold_db - mean_sir_db) / 10)))
 

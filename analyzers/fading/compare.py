@@ -23,6 +23,8 @@ _CHECKED_SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9])
 #: A poor fit misses the measured CDF by this, and by Kolmogorov's 1% point on top.
 _TOLERATED_GAP = 0.03
 _KOLMOGOROV = 1.63
+#: A fit is poor too if twice this share of the samples, and four standard errors on top, lie below its level.
+_DEEP_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,7 +34,7 @@ class FadingComparison:
     table: FadingTable
     weight: Floats  #: Schwarz (BIC) weights. A row sums to 1, or is NaN where there is no K.
     tail_weight: Floats  #: The same from the weakest tenth, or NaN where that has too few samples.
-    poor_fit: Bools  #: Per link: all three are far from the measured distribution.
+    poor_fit: Bools  #: Per link: all three are far from the measured distribution, or from its tail.
     _stretches: list[Stretches] = field(repr=False)
 
     def margin_db(self, outage: float) -> Floats:
@@ -75,13 +77,27 @@ def compare_fading(readings: Readings) -> FadingComparison:
     per_piece = table.independent / np.maximum(pieces, 1)
     penalty = np.outer(pieces * np.log(per_piece), _PARAMETERS) / 2
     tail_worth = np.where(in_tail >= _FEWEST_IN_TAIL, worth, np.nan)
+    misses_body = gap.min(axis=1) > (_TOLERATED_GAP + _KOLMOGOROV / np.sqrt(per_piece)) * table.used
     return FadingComparison(
         table=table,
         weight=special.softmax(whole * worth[:, None] - penalty, axis=1),
         tail_weight=special.softmax(tail * tail_worth[:, None] - penalty, axis=1),
-        poor_fit=gap.min(axis=1) > (_TOLERATED_GAP + _KOLMOGOROV / np.sqrt(per_piece)) * table.used,
+        poor_fit=misses_body | _misses_tail(table, kept),
         _stretches=kept,
     )
+
+
+def _misses_tail(table: FadingTable, kept: list[Stretches]) -> Bools:
+    """Whether far more samples lie below the margin than the link's own K and m allow.
+
+    Each stretch can fit well with a K of its own, while the one K that is reported hides the deep fades.
+    """
+    margin_db = np.fmax(Rice(table.k).margin_db(_DEEP_SHARE), Nakagami(table.m).margin_db(_DEEP_SHARE))
+    deep = np.zeros(len(table))
+    for each in kept:
+        border_db = _gain_db(each) - margin_db[each.owner] - each.step_db / 2
+        np.add.at(deep, each.owner, np.sum(each.block.deviation_db < border_db[:, None], 1, where=each.block.inside()))
+    return deep > (2 * _DEEP_SHARE + 4 * np.sqrt(_DEEP_SHARE / table.independent)) * table.used
 
 
 def _gain_db(stretches: Stretches) -> Floats:
@@ -117,9 +133,7 @@ def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Floats]:
     rank = (count * _CHECKED_SHARES).astype(int)
     at_db = np.take_along_axis(ranked_db, rank, 1)
     misses = [
-        np.maximum(
-            count * each.cdf(at_db - half_step_db) - rank, rank + 1 - count * each.cdf(at_db + half_step_db)
-        )
+        np.maximum(count * each.cdf(at_db - half_step_db) - rank, rank + 1 - count * each.cdf(at_db + half_step_db))
         for each in fitted
     ]
     gap = np.max(misses, axis=2).T

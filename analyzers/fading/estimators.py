@@ -44,9 +44,7 @@ def estimate_shapes(stretches: Stretches) -> dict[str, Floats]:
     for step in np.unique(step_db[coarse & ~constant]):
         rows = coarse & ~constant & (step_db == step)
         k[:, rows] = rice_curve().shape_at(coarse_spread(block.take(rows), float(step), independent[rows]))
-    k[1, constant] = rice_curve().shape_at(
-        constant_spread(step_db[constant].clip(0.01), independent[constant])
-    )
+    k[1, constant] = rice_curve().shape_at(constant_spread(step_db[constant].clip(0.01), independent[constant]))
     k[0, constant] = k[2, constant] = np.inf
     # With so little fading the two distributions are one: m = (K + 1)^2 / (2 K + 1).
     m[:, coarse] = k[:, coarse] / 2 + 0.75 + 0.25 / (2 * k[:, coarse] + 1)

@@ -162,9 +162,7 @@ class _Batches:
             since = np.where(before, since, np.minimum(since, away))
             until = np.where(away > 0, until, np.minimum(until, -away))
             cuts[rows, at[1]] = True
-            score = self._score(
-                np.diff(bridge) / self.size[rows] * self.weight[rows], rows, steps, _STEP_COST
-            )
+            score = self._score(np.diff(bridge) / self.size[rows] * self.weight[rows], rows, steps, _STEP_COST)
             better = score > best_score[rows]
             best_score[rows[better]], best_cuts[rows[better]] = score[better], cuts[rows[better]]
         return best_score, best_cuts

@@ -43,9 +43,7 @@ def measure_links(readings: Readings, keep: list[Stretches] | None = None) -> Fa
     usual = _on_usual_setting(readings, order, row)
     usable = usual.copy()
     usable[_stale(readings, order, row, _poll_numbers(readings.time_s[by_time])[by_link])] = False
-    columns = measure(
-        Series.end_to_end(rssi_dbm[usable], np.bincount(row[usable], minlength=len(present))), keep
-    )
+    columns = measure(Series.end_to_end(rssi_dbm[usable], np.bincount(row[usable], minlength=len(present))), keep)
     columns["steady"][row[~usual]] = False
     if not usable.all():
         for rows, block in Series.end_to_end(rssi_dbm, count[present]).blocks():

@@ -32,10 +32,7 @@ class Alertmanager(Channel):
 
     def plan(self, news: Sequence[Notice], standing: Sequence[Notice]) -> list[Batch]:
         # Labels are the identity, so they stay as first sent even if an AP is renamed or a band joins.
-        labelled = [
-            replace(notice, reference=notice.reference or json.dumps(_labels(notice.alert)))
-            for notice in news
-        ]
+        labelled = [replace(notice, reference=notice.reference or json.dumps(_labels(notice.alert))) for notice in news]
         return [labelled[start : start + _PER_POST] for start in range(0, len(labelled), _PER_POST)]
 
     def send(self, batch: Batch, now_s: float) -> None:

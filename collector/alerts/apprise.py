@@ -65,9 +65,7 @@ class Apprise(Channel):
     def _notify(self, plugin: Any, batch: Batch, **message: Any) -> None:
         reached: list[object] = []
         plugin.mark_delivered = lambda recipient, *_, **__: reached.append(recipient)
-        notify = partial(
-            plugin.notify, **message, notify_type=_type_of(batch), overflow=OverflowMode.UPSTREAM
-        )
+        notify = partial(plugin.notify, **message, notify_type=_type_of(batch), overflow=OverflowMode.UPSTREAM)
         try:
             self._deadline.run(lambda: explained(notify))
         except DeliveryError as error:

@@ -182,6 +182,4 @@ def couriers(settings: Settings, log: AlertLog) -> list[Courier]:
         for channel in channels
     ]
     outboxes = open_outboxes(log.db, identities)
-    return [
-        Courier(channel, outbox, log.silences) for channel, outbox in zip(channels, outboxes, strict=True)
-    ]
+    return [Courier(channel, outbox, log.silences) for channel, outbox in zip(channels, outboxes, strict=True)]

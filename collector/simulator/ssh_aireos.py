@@ -133,9 +133,7 @@ def _neighbor(view: ControllerView, heard: Heard, band: str) -> str:
     if _before_8_3(view):
         return _dotted(f"    AP {heard.mac} slot {heard.slot}", f"{reading} (0a:02:00:c0:00:4b)")
     mac = heard.mac[:-1] + "f" if band == "5" else heard.mac
-    return _dotted(
-        f"    AP {mac} slot {heard.slot}", f"{reading}  20MHz (192.0.2.10)  {name_of(view, heard.mac)}"
-    )
+    return _dotted(f"    AP {mac} slot {heard.slot}", f"{reading}  20MHz (192.0.2.10)  {name_of(view, heard.mac)}")
 
 
 def name_of(view: ControllerView, mac: str) -> str:

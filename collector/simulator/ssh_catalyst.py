@@ -51,9 +51,7 @@ def _ap_summary(view: ControllerView) -> Iterator[str]:
     yield "-" * 187
     for ap in view.aps:
         macs = _mac(ap.ethernet_mac), _mac(ap.mac)
-        yield row(
-            ap.name, f"  {len(ap.radios)}", ap.model, *macs, ap.location, "GB", "192.0.2.100", "Registered"
-        )
+        yield row(ap.name, f"  {len(ap.radios)}", ap.model, *macs, ap.location, "GB", "192.0.2.100", "Registered")
 
 
 def _radio_summary(view: ControllerView, band: str) -> Iterator[str]:

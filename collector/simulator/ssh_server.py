@@ -107,9 +107,7 @@ class SshServer:
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             thread = threading.Thread(target=self._serve, args=(link,), name="ssh-session", daemon=True)
             thread.start()
-            self._sessions = {old: kept for old, kept in self._sessions.items() if old.is_alive()} | {
-                thread: link
-            }
+            self._sessions = {old: kept for old, kept in self._sessions.items() if old.is_alive()} | {thread: link}
 
     def _serve(self, link: socket.socket) -> None:
         transport, door = paramiko.Transport(link), _Door(self.traps, self.account)

@@ -34,7 +34,7 @@ def open_source(controller: ControllerSettings, state_dir: Path, *, one_off: boo
         raise InputError(f"controller {controller.name}: to poll it, add host and an snmp or cli section")
     from collector.sources.cli.source import CliSource
 
-    cli = CliSource(controller, state_dir, one_off=one_off)
+    cli = CliSource(controller, state_dir, back_off=not one_off, read_all=one_off)
     return cli if controller.snmp is None else CombinedSource(SnmpSource(controller), cli)
 
 
@@ -91,9 +91,7 @@ def _gaps(snapshot: Snapshot) -> set[object]:
     """What a snapshot may lack."""
     listeners = {(link.rx_mac, link.rx_slot) for link in snapshot.links}
     radios = {(radio.ap_mac, radio.slot): radio for radio in snapshot.radios}
-    gaps: set[object] = {
-        ("list", key) for key, r in radios.items() if r.up is not False and key not in listeners
-    }
+    gaps: set[object] = {("list", key) for key, r in radios.items() if r.up is not False and key not in listeners}
     gaps |= {("radio", key) for key in listeners - radios.keys()}
     gaps |= {("radios", mac) for mac in {ap.mac for ap in snapshot.aps} - {mac for mac, _ in radios}}
     if not snapshot.aps:

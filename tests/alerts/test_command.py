@@ -89,9 +89,7 @@ def test_a_silence_of_an_unknown_name_is_set_with_a_warning(alerts, office):
         return result.stderr
 
     assert "the config has none" in warning("--floor", "3F")
-    office.config.with_name("site.yaml").write_text(
-        "floors: [{name: 3F, aps: [{name: Lobby-1, x: 1, y: 1}]}]"
-    )
+    office.config.with_name("site.yaml").write_text("floors: [{name: 3F, aps: [{name: Lobby-1, x: 1, y: 1}]}]")
     office.config.write_text(json.dumps(json.loads(office.config.read_text()) | {"site": "site.yaml"}))
     assert warning("--ap", "lobby-1", "--floor", "3f") == ""
     assert "did you mean Lobby-1?" in warning("--ap", "lobby1")
@@ -145,9 +143,7 @@ def test_mistakes_are_explained(alerts, office, arguments, words):
 )
 def test_a_bad_channel_is_a_config_error_that_hides_its_url(office, channel, words, caplog):
     caplog.set_level(1)
-    office.config.write_text(
-        f"controllers: [{{name: wlc1}}]\nalerts: {{channels: [{{{channel}}}]}}\n", "utf-8"
-    )
+    office.config.write_text(f"controllers: [{{name: wlc1}}]\nalerts: {{channels: [{{{channel}}}]}}\n", "utf-8")
     with pytest.raises(InputError, match="line 2: alerts") as failure:
         load_settings(office.config)
     assert words in str(failure.value)

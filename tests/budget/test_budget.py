@@ -5,9 +5,7 @@ from analyzers.budget import LinkBudget, interference_outage, required_sir_db, s
 
 
 def test_a_budget_worked_by_hand():
-    budget = LinkBudget(
-        eirp_dbm=20, rx_gain_dbi=2, bandwidth_mhz=20, noise_figure_db=7, cnr_db=15, fade_margin_db=9
-    )
+    budget = LinkBudget(eirp_dbm=20, rx_gain_dbi=2, bandwidth_mhz=20, noise_figure_db=7, cnr_db=15, fade_margin_db=9)
     assert budget.thermal_noise_dbm == pytest.approx(-173.975 + 73.010, abs=0.001)
     assert budget.required_dbm == pytest.approx(-69.965, abs=0.001)
     assert budget.allowed_loss_db == pytest.approx(91.965, abs=0.001)

@@ -28,9 +28,7 @@ def daemon_with_fit(folder, tx_power_dbm=20.0, polled=True):
     loss_db = 20 * log10(5180) + 35 * np.log10(distance_m) - 30 + np.resize([2, -2], 300)
     links = [Link(f"a{number}", f"b{number}", "5") for number in range(300)]
     columns = {"distance_m": distance_m, "los": 1, "channel": 36, "tx_power_dbm": tx_power_dbm}
-    fits = fit_path_loss(
-        Readings.of(links, range(300), 20 - loss_db, **columns), None, FitOptions(estimator="ols")
-    )
+    fits = fit_path_loss(Readings.of(links, range(300), 20 - loss_db, **columns), None, FitOptions(estimator="ols"))
     (folder / "state").mkdir()
     with Store(folder / "state", create=True) as store:
         if polled:
@@ -39,9 +37,7 @@ def daemon_with_fit(folder, tx_power_dbm=20.0, polled=True):
 
 
 def test_cell_radius_and_relay_reach_worked_by_hand(design):
-    found = design(
-        "--preset p1238-office-2.4 --freq 2400 --tx-power 14 --gain 3 --cnr 15 --m 3.7 --relay-cnr 20"
-    )
+    found = design("--preset p1238-office-2.4 --freq 2400 --tx-power 14 --gain 3 --cnr 15 --m 3.7 --relay-cnr 20")
     allowed_db = 14 + 3 - (-100.965 + 7 + 15 + 7.24)
     assert found["cell"]["allowed_loss_db"] == pytest.approx(allowed_db, abs=0.01)
     (model,) = found["models"]

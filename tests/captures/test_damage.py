@@ -92,9 +92,7 @@ WALK = "\n".join(walk_lines(VIEWS["8.0"])) + "\n"
 
 @given(shares, st.integers(30, 100), st.lists(st.tuples(shares, noise), max_size=10))
 def test_a_cut_wrapped_and_noisy_walk_has_no_wrong_value(end, width, hits):
-    text = "".join(
-        line[at : at + width] + "\n" for line in WALK.split("\n") for at in range(0, len(line), width)
-    )
+    text = "".join(line[at : at + width] + "\n" for line in WALK.split("\n") for at in range(0, len(line), width))
     for share, junk in hits:
         at = int(share * len(text))
         text = text[:at] + junk + text[at:]
@@ -103,9 +101,7 @@ def test_a_cut_wrapped_and_noisy_walk_has_no_wrong_value(end, width, hits):
         assert value == truth.get(oid, value) or isinstance(value, bytes)
 
 
-@pytest.mark.parametrize(
-    "unit", [" ", ".", "a ", "a.", "-", "AP ", "(", "0:", "\b", "--More--", "\x1b[", '"', "1."]
-)
+@pytest.mark.parametrize("unit", [" ", ".", "a ", "a.", "-", "AP ", "(", "0:", "\b", "--More--", "\x1b[", '"', "1."])
 def test_long_runs_of_one_thing_do_not_hang(unit):
     for text in (unit * 100_000, (unit * 400)[:399].join(["Nearby APs\n", *["x\n"] * 300])):
         assert not read([text]).links and not parse_walk(text).values

@@ -1,7 +1,7 @@
 """Output of real controllers."""
 
-import gzip
 import random
+import re
 import subprocess
 from contextlib import closing
 
@@ -13,6 +13,7 @@ from collector.simulator.snmp_agent import Mib, SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view
 from collector.sources.captures import is_capture, read_captures
 from collector.sources.combined import open_source
+from tests.support.agents import ct5508_mib, oid
 from tests.support.consoles import renamed, small_view, true_links
 from tests.support.machine import program, reference
 
@@ -95,11 +96,7 @@ def test_sections_in_any_order_as_files_or_as_one_utf16_log(seed, tmp_path):
 
 
 def test_blanks_trimmed_at_the_wraps(tmp_path):
-    texts = (
-        path.read_text()
-        for path in sorted(reference("cli/aireos").glob("8.0-*"))
-        if "config" not in path.name
-    )
+    texts = (path.read_text() for path in sorted(reference("cli/aireos").glob("8.0-*")) if "config" not in path.name)
     log = tmp_path / "trimmed.log"
     log.write_text("\n".join(line.rstrip() for text in texts for line in text.split("\n")))
     [snapshot] = read_captures([log])
@@ -127,9 +124,7 @@ def test_the_catalyst():
 def live(mib, tmp_path):
     with SnmpAgent(lambda: mib) as agent:
         snmp = {"port": agent.port, "community": "public", "max_requests_per_s": 0, "timeout": 30}
-        with closing(
-            open_source(ControllerSettings(name="a", host="127.0.0.1", snmp=snmp), tmp_path)
-        ) as source:
+        with closing(open_source(ControllerSettings(name="a", host="127.0.0.1", snmp=snmp), tmp_path)) as source:
             return source.poll()
 
 
@@ -142,20 +137,21 @@ def test_the_ct5508_record_gives_what_it_gives_live(tmp_path):
     [saved] = read_captures([path])
     assert [len(rows) for rows in readings(saved)[2:]] == [226, 452, 5017, 85]
     assert sum(link.rssi_dbm for link in saved.links) == -394_763
-    encode = {"4": wire.octets, "4x": lambda text: wire.octets(bytes.fromhex(text))}
-    encode |= {
-        "2": lambda text: wire.integer(int(text)),
-        "66": lambda text: wire.integer(int(text), wire.GAUGE),
+    assert readings(saved) == readings(live(ct5508_mib(), tmp_path))
+
+
+def test_the_ct2504_walk_gives_what_it_gives_live(tmp_path):
+    path = reference("snmp/ct2504-7.5.snmpwalk")
+    encode = {
+        "STRING": lambda text: wire.octets(text.strip('"')),
+        "Hex-STRING": lambda text: wire.octets(bytes.fromhex(text)),
+        "INTEGER": lambda text: wire.integer(int(text)),
+        "Gauge32": lambda text: wire.integer(int(text), wire.GAUGE),
     }
-    records = (line.split("|") for line in gzip.decompress(path.read_bytes()).decode().splitlines())
-    values = {
-        tuple(map(int, oid.split("."))): encode[kind](text) for oid, kind, text in records if kind in encode
-    }
+    rows = re.findall(r"(?m)^iso(\S+) = ([\w-]+): (.*)", path.read_text())
+    values = {oid("1" + name): encode[kind](text) for name, kind, text in rows if kind in encode}
+    [saved] = read_captures([path])
     assert readings(saved) == readings(live(Mib(values), tmp_path))
-
-
-def test_the_ct2504_walk():
-    [saved] = read_captures([reference("snmp/ct2504-7.5.snmpwalk")])
     assert [ap.name for ap in saved.aps] == ["ACCX_TESTAP"]
     assert [radio.channel for radio in saved.radios] == [11, 161]
     assert not (saved.links or saved.clients or saved.warnings)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from collector.commands.inputs import load_readings
 from collector.errors import InputError
 from collector.sources.captures import is_capture, read_captures, reading
 from tests.support.consoles import (
@@ -102,6 +103,18 @@ def test_two_controllers_stay_apart_and_resolve_each_others_aps(save):
     east, west = read_captures(logs)
     assert (east.controller, west.controller) == ("east", "west")
     assert set(east.links + west.links) == true_links(view)
+    # What `fit` gets: a sender keeps its name and its power in the other controller's lists.
+    readings = load_readings(logs)
+    senders = (readings.name(readings.links[link].tx) for link in readings.link)
+    powers = {power for name, power in zip(senders, readings.tx_power_dbm, strict=True) if name.startswith("ap-")}
+    assert powers == {20}
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("wrap", [None, 80])
+def test_names_that_look_like_commands_headings_and_neighbor_rows(release, wrap, save):
+    view = renamed(small_view(release, aps=5), "show room", "Persistent-1", "AP", "wlc#shop", "AP 01-east")
+    assert_whole(*read_captures([save(log_lines(view, wrap=wrap))]), view)
 
 
 def test_aps_of_one_name_keep_their_own_lists_or_have_none(save):
@@ -168,9 +181,7 @@ def test_a_file_past_the_limit_is_refused(save, monkeypatch):
 def test_neighbor_lists_alone_name_their_senders_on_later_releases(save):
     view = small_view("8.10")
     lines = log_lines(view)
-    start, end = (
-        next(n for n, line in enumerate(lines) if word in line) for word in ("auto-rf", "client sum")
-    )
+    start, end = (next(n for n, line in enumerate(lines) if word in line) for word in ("auto-rf", "client sum"))
     [snapshot] = read_captures([save(lines[start:end])])
     assert {ap[:2] for ap in snapshot.aps} == {(ap.mac, ap.name) for ap in view.aps}
     assert {link[:7] for link in snapshot.links} == {link[:7] for link in true_links(view)}

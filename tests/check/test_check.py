@@ -42,9 +42,7 @@ def check(rfdrift, tmp_path):
         assert "Secret" not in result.output and PASSWORD not in result.output
         document = json.loads(result.stdout)
         assert document["ok"] == (result.exit_code == 0)
-        found = {
-            (row["subject"], row["check"]): f"{row['status']}: {row['message']}" for row in document["checks"]
-        }
+        found = {(row["subject"], row["check"]): f"{row['status']}: {row['message']}" for row in document["checks"]}
         return result.exit_code, found
 
     return run
@@ -76,9 +74,7 @@ def test_ssh_is_tried_though_snmp_works(check, agent):
     with serving(VIEW) as server:
         cli = {"port": server.port, "username": "monitor", "password": "wrong-Secret"}
         code, found = check(by_snmp(agent) | {"cli": cli})
-        assert (
-            code == 1 and "cli.password" in found["wlc", "ssh"] and len(server.account.passwords_tried) == 1
-        )
+        assert code == 1 and "cli.password" in found["wlc", "ssh"] and len(server.account.passwords_tried) == 1
         controller = by_snmp(agent) | {"cli": cli | {"password": PASSWORD}}
         code, found = check(controller)
         assert code == 0 and found["wlc", "host_key"] == f"ok: {server.host_keys[0].fingerprint}"
@@ -102,9 +98,7 @@ def test_no_neighbor_table_is_cured_by_a_cli_section(check, agent):
     code, found = check(by_snmp(agent))
     assert code == 1 and "add a cli section" in found["wlc", "neighbors"]
     with serving(VIEW) as server:
-        code, _ = check(
-            by_snmp(agent) | {"cli": {"port": server.port, "username": "monitor", "password": PASSWORD}}
-        )
+        code, _ = check(by_snmp(agent) | {"cli": {"port": server.port, "username": "monitor", "password": PASSWORD}})
     assert code == 0
 
 

@@ -19,6 +19,7 @@ from collector.simulator.ssh_shell import Traps
 from collector.simulator.view import Heard, RadioView
 from collector.sources.cli import source as cli_source
 from collector.sources.combined import open_source
+from collector.workers.checks.controllers import try_controller
 from tests.support.consoles import assert_whole, controller_at, renamed, serving, small_view, true_links
 from tests.support.machine import ROOT
 
@@ -70,19 +71,26 @@ def test_a_one_off_poll_reads_everything(slow, tmp_path):
         assert_whole(*polls(controller_at(server, interval=1), tmp_path, one_off=True), VIEW)
 
 
+def test_check_keeps_to_the_budget_of_the_daemon(slow, tmp_path):
+    with serving(small_view(clients=200), kind=slow) as server:
+        trial = try_controller(controller_at(server), tmp_path)
+    assert set(trial.snapshot.links) == true_links(VIEW) and 0 < len(trial.snapshot.clients) < 10
+    assert any("of 200 client commands are left" in outcome.message for outcome in trial.outcomes)
+
+
 def test_no_name_becomes_a_second_command(tmp_path):
-    view = renamed(small_view(aps=6), "a;reset", "b?", "c|x", "d\rsave config", "e`x`")
+    view = renamed(small_view(aps=8), "a;reset", "b?", "c|x", "d\rsave config", "e`x`", "f&&x", "g 'x'")
     with serving(view) as server:
         [snapshot] = polls(controller_at(server), tmp_path)
     assert all(sent.startswith("show ") for sent in server.account.commands[1:-1])
-    assert not [sent for sent in server.account.commands if set(sent) & set(";?|`")]
+    assert not [sent for sent in server.account.commands if set(sent) & set(";?|`&'")]
     assert "cannot be typed safely" in " ".join(snapshot.warnings) and snapshot.partial
-    assert set(snapshot.links) == {link for link in true_links(view) if link[0] == view.aps[5].mac}
+    assert set(snapshot.links) == {link for link in true_links(view) if link[0] == view.aps[7].mac}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
 def test_long_foreign_and_look_alike_names(encoding, tmp_path):
-    view = renamed(VIEW, "Büro-Süd", "b" * 32, "AP0011.2233.4455", "east wing 2")
+    view = renamed(VIEW, "Büro-Süd", "b" * 32, "AP0011.2233.4455", "R&D's east wing 2")
     with serving(view, Traps(encoding=encoding, wrap=80)) as server:
         assert_whole(*polls(controller_at(server), tmp_path), view)
 
@@ -148,9 +156,7 @@ def test_ssh_fills_only_the_table_that_snmp_lacks(missing, asked, unasked, tmp_p
 def test_snmp_wins_where_both_have_a_reading(tmp_path):
     view = small_view("9800")
     louder = tuple(heard._replace(rssi_dbm=-30) for heard in view.aps[0].radios[0].neighbors)
-    ap = replace(
-        view.aps[0], radios=(replace(view.aps[0].radios[0], neighbors=louder), RadioView(1, "5", 36))
-    )
+    ap = replace(view.aps[0], radios=(replace(view.aps[0].radios[0], neighbors=louder), RadioView(1, "5", 36)))
     mib = mib_of_view(replace(view, aps=(ap, *view.aps[1:])))
     with serving(view) as server, SnmpAgent(lambda: mib) as agent:
         [snapshot] = polls(controller_at(server, snmp_of(agent)), tmp_path)

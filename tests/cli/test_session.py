@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from collector.config.cli import CliSettings
 from collector.errors import LoginError, PollError
 from collector.simulator.ssh_server import SshServer
-from collector.simulator.ssh_shell import ALL_TRAPS, Traps
+from collector.simulator.ssh_shell import ALL_TRAPS, SimulatedShell, Traps
 from collector.sources.cli import shell
 from collector.sources.cli.backoff import LoginBackoff
 from collector.sources.combined import open_source
@@ -240,3 +240,24 @@ def test_an_ios_device_that_is_no_controller_is_told_apart(tmp_path):
     view = replace(small_view("9800"), name="switch")
     with serving(view, kind=Switch) as server, pytest.raises(PollError, match="wireless controller"):
         poll_once(server, tmp_path)
+
+
+@pytest.mark.parametrize("shell_login", [False, True])
+def test_a_banner_that_stalls_on_a_false_prompt_costs_one_more_login(shell_login, tmp_path, monkeypatch):
+    serve, stalls = SimulatedShell.serve, [("(secure) >", True), ("Keep-out#", False)]
+
+    def stalling(self):
+        """The first time until something is typed, and then for a moment."""
+        line, until_typed = stalls.pop(0)
+        self._send(line)
+        if until_typed:
+            self._typed = self._channel.recv(4096)
+        else:
+            time.sleep(1.2)
+        self._send("\r\n")
+        serve(self)
+
+    monkeypatch.setattr(SimulatedShell, "serve", stalling)
+    with serving(VIEW, Traps(shell_login=shell_login)) as server:
+        assert_whole(poll_once(server, tmp_path), VIEW)
+    assert server.connections == 2 and set(server.account.passwords_tried) == {PASSWORD}

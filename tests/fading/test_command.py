@@ -60,9 +60,7 @@ def test_each_awkward_link_has_a_stated_outcome(links, rfdrift, tmp_path, random
         assert {link[key] for key in ("k_moment", "k", "k_ci", "m", "best", "margin_db")} == {None}
     assert (deep["k_moment"], deep["k"], deep["k_db"], deep["best"]) == (0, 0, None, "nakagami")
     words = rfdrift("fading", path).stdout
-    assert all(
-        each in words for each in ("never varies", "10 fresh", "worse than Rayleigh", "how steady a link")
-    )
+    assert all(each in words for each in ("never varies", "10 fresh", "worse than Rayleigh", "how steady a link"))
 
 
 def test_many_links_are_summarised_with_the_worst_first(rfdrift, tmp_path, random):

@@ -4,6 +4,7 @@ from scipy import stats
 
 from analyzers.fading import DISTRIBUTIONS, Nakagami, Rice, compare_fading
 from tests.support.fading import nakagami_dbm, polls, rice_dbm, rounded
+from tests.support.machine import reference
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,19 @@ def test_the_true_distribution_wins_overall_and_in_the_tail(random, truth, draw,
         assert np.mean(weight.argmax(axis=1) == DISTRIBUTIONS.index(truth)) > 0.85
         assert weight.sum(axis=1) == pytest.approx(1)
     assert not comparison.poor_fit.any()
+
+
+def test_a_margin_that_the_readings_belie_is_a_poor_fit():
+    """This capture is calm but for bursts, in which over 5% of it lies below the 1% level of its one K."""
+    level_dbm = np.loadtxt(reference("fading/esp32-100hz.csv"), delimiter=",", skiprows=1, usecols=1)
+    comparison = compare_fading(polls(level_dbm[None]))
+    assert np.mean(comparison.levels_db(0) + 0.5 < -comparison.margin_db(0.01)[0, 1]) > 0.05
+    assert comparison.poor_fit.all()
+
+
+@pytest.mark.parametrize("samples", [20, 50, 200])
+def test_short_sound_series_are_seldom_poor_fits(random, samples):
+    assert compare_fading(polls(np.round(rice_dbm(random, 6, (400, samples))))).poor_fit.mean() <= 0.01
 
 
 def test_stray_readings_make_every_fit_poor(random):

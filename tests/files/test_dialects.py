@@ -28,6 +28,7 @@ EXPECTED = [
 ]
 SAME = {
     "clean": CLEAN,
+    "name padded with NUL": CLEAN.replace("007,", "007\0,"),
     "gzip": gzip.compress(CLEAN.encode()),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "decomposed accents": CLEAN.replace("ü", "u\u0308"),

@@ -72,6 +72,12 @@ def test_outside_the_study(mrc, arguments, warning):
     assert warning in only
 
 
+@pytest.mark.parametrize(("d_slope", "trusted"), [(1.6, True), (11, False)])
+def test_an_extrapolated_n_is_not_stated_as_a_fact(rfdrift, d_slope, trusted):
+    said = rfdrift("mrc", "given", "--d-slope", d_slope, "--d-snr632", 1).stdout
+    assert ("N is" in said, "Do not plan with these" in said) == (trusted, not trusted)
+
+
 def test_theory_for_rayleigh(mrc):
     document = mrc("theory", "--k", 0, "--distance", 20)
     tail_db = 10 * math.log10(math.log(0.9) / math.log(0.99))

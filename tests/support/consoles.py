@@ -34,14 +34,11 @@ def small_view(release="8.10", aps=4, clients=3):
     model, software = RELEASES[release]
     return ControllerView(
         aps=tuple(
-            ApView(
-                f"ap-{n}", mac, f"02:bb:00:00:{n:02x}:07", (radio(n, 0), radio(n, 1)), location="by the lift"
-            )
+            ApView(f"ap-{n}", mac, f"02:bb:00:00:{n:02x}:07", (radio(n, 0), radio(n, 1)), location="by the lift")
             for n, mac in enumerate(macs)
         ),
         clients=tuple(
-            ClientView(f"06:cc:00:00:00:{n:02x}", macs[n % aps], n % 2, -40 - n, 50 - n)
-            for n in range(clients)
+            ClientView(f"06:cc:00:00:00:{n:02x}", macs[n % aps], n % 2, -40 - n, 50 - n) for n in range(clients)
         ),
         model=model,
         software=software,
@@ -91,10 +88,11 @@ def commands_for(view):
             *("show ap auto-rf dot11 5ghz", "show ap auto-rf dot11 24ghz", "show wireless client summary"),
             *(f"show wireless client mac-address {mac} detail" for mac in dotted),
         ]
+    names = [f'"{ap.name}"' if " " in ap.name else ap.name for ap in view.aps]
     return [
         *("show sysinfo", "show ap summary"),
         *(f"show advanced 802.11{band} {table}" for band in "ab" for table in ("summary", "txpower")),
-        *(f"show ap auto-rf 802.11{band} {ap.name}" for ap in view.aps for band in "ab"),
+        *(f"show ap auto-rf 802.11{band} {name}" for name in names for band in "ab"),
         "show client summary",
         *(f"show client detail {client.mac}" for client in view.clients),
     ]

@@ -66,10 +66,13 @@ def report(document: dict[str, Any], as_json: bool, notes: Iterable[str] = ()) -
         _print_rows(columns, rows)
     overall = "mean" if legs else "correction"
     _print_rows(_CORRECTION_COLUMNS, [*((leg["leg"], leg) for leg in legs), (overall, document)])
+    verb = "is" if document["in_range"] else "would be"
     say(
-        f"With MRC, N is {document['n']:.2f} and C is {document['c']:.2f} dB, "
+        f"With MRC, N {verb} {document['n']:.2f} and C {verb} {document['c']:.2f} dB, "
         f"in place of {document['base_n']:g} and {document['base_c']:g} dB."
     )
+    if not document["in_range"]:
+        say("Do not plan with these: they carry the formulas beyond the differences that they were fitted to.")
     for note in (*notes, SCOPE):
         say(note)
 

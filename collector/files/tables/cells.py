@@ -9,7 +9,7 @@ _BLANKS = frozenset(
     ("", "-", "--", "---", "?", ".", "na", "n/a", "#n/a", "<na>", "nan", "nat", "none", "null", "nil", "\\n")
 )
 _PLAIN_MARKS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
-_SURROUND = " \t\r\n\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff"
+_SURROUND = " \t\r\n\xa0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff\0"
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]{0,40}\d[.,]?)(e[+-]?\d{1,3})?(-?) ?([^\d]{0,20})")
 _GROUPED = re.compile(r"\d{1,3}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from collector.errors import InputError
 from collector.files.content import MEGABYTE, encoding_of, opened, read_text
-from collector.snapshot import Snapshot, base_mac
+from collector.snapshot import Snapshot
 from collector.sources.captures.walks import WALK_MARK, Walk, parse_walk
 from collector.sources.cli.assemble import snapshot_of_facts
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.parse import parse_text
 from collector.sources.cli.platforms import PLATFORMS
 from collector.sources.cli.screen import ESCAPES
+from collector.sources.fleet import Fleet
 
 LIMIT_MB = 128
 _WALK_COMMAND = "snmpbulkwalk -v2c -c COMMUNITY -On HOST 1.3.6.1.4.1.14179"
@@ -70,7 +71,10 @@ def read_captures(paths: Iterable[Path]) -> list[Snapshot]:
     snapshots = [_of_log(*log) for log in _by_controller(logs)] + [_of_walk(*walk) for walk in walks]
     left_out = (message.split("\n")[0] for message in useless)
     snapshots[0] = replace(snapshots[0], warnings=(*snapshots[0].warnings, *left_out))
-    return _senders_resolved(snapshots) if len(snapshots) > 1 else snapshots
+    fleet = Fleet()
+    for snapshot in snapshots:
+        fleet.learn(snapshot)
+    return [fleet.resolve(snapshot) for snapshot in snapshots]
 
 
 def _nothing_usable(path: Path, is_walk: bool) -> str:
@@ -108,9 +112,7 @@ def _by_controller(logs: list[tuple[Path, Facts]]) -> list[tuple[Path, Facts]]:
     for path, facts in sorted(parts, key=lambda part: (not part[1].listeners, part[1].platform is None)):
         names = _ap_names(facts)
         homes = [
-            poll
-            for _, poll in polls
-            if None in (facts.platform, poll.platform) or poll.platform == facts.platform
+            poll for _, poll in polls if None in (facts.platform, poll.platform) or poll.platform == facts.platform
         ]
         if homes:
             max(homes, key=lambda poll: len(names & _ap_names(poll)) if len(homes) > 1 else 0).add(facts)
@@ -151,20 +153,3 @@ def _of_walk(path: Path, walk: Walk) -> Snapshot:
     if walk.ends_open:
         losses.append("the last value is left out: no line break follows it, so it may be cut short")
     return replace(snapshot, warnings=(*snapshot.warnings, *losses), partial=bool(losses))
-
-
-def _senders_resolved(snapshots: list[Snapshot]) -> list[Snapshot]:
-    """A sender that belongs to another of the controllers gets the MAC by which that one knows it."""
-    known = {ap.mac for snapshot in snapshots for ap in snapshot.aps}
-    return [
-        replace(
-            snapshot,
-            links=tuple(
-                link._replace(tx_mac=base_mac(link.tx_mac))
-                if link.tx_mac not in known and base_mac(link.tx_mac) in known
-                else link
-                for link in snapshot.links
-            ),
-        )
-        for snapshot in snapshots
-    ]

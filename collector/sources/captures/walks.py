@@ -18,9 +18,7 @@ _NAMED_ROOTS = {
     "sysDescr": "1.3.6.1.2.1.1.1",
     "sysName": "1.3.6.1.2.1.1.5",
 }
-_OID = (
-    r"\s*+\.?(?:[\w-]++::)?(?P<root>1(?=\.3\.6)|[a-zA-Z][\w-]*+(?:\.[a-zA-Z][\w-]*+)*+)(?P<tail>(?:\.\d++)++)"
-)
+_OID = r"\s*+\.?(?:[\w-]++::)?(?P<root>1(?=\.3\.6)|[a-zA-Z][\w-]*+(?:\.[a-zA-Z][\w-]*+)*+)(?P<tail>(?:\.\d++)++)"
 _START = re.compile(r"\s*+\.?(?:1\.3\.6\.1\.|iso\.|enterprises\.|[A-Z][\w-]++::)")
 _WALK_ROW = re.compile(rf"{_OID}(?: = | (?![=\s]))(?:Wrong Type.*?: )?(?:(?P<type>[\w-]+): ?)?(?P<value>.*)")
 _RECORD_ROW = re.compile(r"\s*+\.?(?P<oid>1\.3\.6(?:\.\d++)++)\|(?P<type>\d+)(?P<hex>x?)\|(?P<value>.*)")

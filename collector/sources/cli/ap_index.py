@@ -61,13 +61,7 @@ class ApIndex:
             if ethernet and (mac := self._by_name.get(name)):
                 self._by_ethernet.setdefault(ethernet, mac)
         for name, ethernet in pairs:
-            if (
-                saved
-                and name
-                and ethernet
-                and name not in self._by_name
-                and ethernet not in self._by_ethernet
-            ):
+            if saved and name and ethernet and name not in self._by_name and ethernet not in self._by_ethernet:
                 self._learn(name, ethernet)
                 self._by_ethernet[ethernet] = ethernet
                 self.stand_ins += 1

@@ -50,8 +50,7 @@ def snapshot_of_facts(facts: Facts, controller: str, time_s: float, *, saved: bo
         "neighbor rows that were damaged or lacked their listener, and are left out": lost_rows,
         "neighbor lists that are cut short": len(cut_lists),
         "client details that were damaged or cut short, and are left out": len(facts.clients) - len(details),
-        "APs that the controller counts but the text does not list": (facts.ap_count or 0)
-        - len(set(facts.aps)),
+        "APs that the controller counts but the text does not list": (facts.ap_count or 0) - len(set(facts.aps)),
     }
     notes = {
         "client MACs with stray text after them, of which the first six octets are taken": sum(

@@ -158,9 +158,7 @@ class ApConfigBlock:
         if not (name := ap.get("cisco ap name")) or "ap model" not in ap:
             return
         bssids = (mac_in(values.get("bssid", "")) for values in self._slots.values())
-        radio_mac = mac_in(ap.get("cisco ap identifier", "")) or next(
-            (base_mac(b) for b in bssids if b), None
-        )
+        radio_mac = mac_in(ap.get("cisco ap identifier", "")) or next((base_mac(b) for b in bssids if b), None)
         ethernet_mac = mac_in(ap.get("mac address", ""))
         facts.aps.append(ApRow(name, ap["ap model"], ethernet_mac, radio_mac, ap.get("cisco ap location")))
         facts.radios.extend(self._radio(name, slot, values) for slot, values in self._slots.items())

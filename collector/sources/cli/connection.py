@@ -152,9 +152,7 @@ class Connection:
                 cure = "we share no algorithm with it; AireOS needs paramiko below 5"
             else:
                 cure = "check that cli.port is SSH, and that the controller has a session free"
-            raise PollError(
-                f"no SSH session came about with {self._host} port {settings.port}: {cure}"
-            ) from None
+            raise PollError(f"no SSH session came about with {self._host} port {settings.port}: {cure}") from None
         finally:
             watchdog.cancel()
             watchdog.join()

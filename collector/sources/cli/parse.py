@@ -79,6 +79,9 @@ class _Parser:
         return self.facts
 
     def read(self, line: str) -> None:
+        # A whole row comes first, because an AP's name can look like a command, a heading or a neighbor.
+        if self._read_row(line):
+            return
         if rows.NEIGHBOR_START.match(line) or ("dBm on" in line and rows.neighbor_rows(line)):
             self._read_neighbors(line)
         elif command := _COMMAND.match(line):
@@ -87,13 +90,12 @@ class _Parser:
             self._read_heading(heading, line)
         elif self._in_list() and re.search(r"dBm on|\bslot \d", line):
             self._read_neighbors(line)
-        elif not self._read_row(line):
-            if field := _FIELD.match(line):
-                self._read_field(" ".join(field[1].lower().split()), re.split(r"\s{2}", field[2])[0].strip())
-                if self.facts.platform is None and isinstance(self.block, AutoRfBlock | ClientBlock):
-                    self.facts.platform = AIREOS if "..." in line else CATALYST
-            elif self._in_list() and _SHRED_OF_ROW.search(line):
-                self._read_neighbors(line)
+        elif field := _FIELD.match(line):
+            self._read_field(" ".join(field[1].lower().split()), re.split(r"\s{2}", field[2])[0].strip())
+            if self.facts.platform is None and isinstance(self.block, AutoRfBlock | ClientBlock):
+                self.facts.platform = AIREOS if "..." in line else CATALYST
+        elif self._in_list() and _SHRED_OF_ROW.search(line):
+            self._read_neighbors(line)
 
     def _open(self, block: Block | None) -> None:
         if self.block is not None:
@@ -171,9 +173,7 @@ class _Parser:
         elif key == "number of slots" and not isinstance(self.block, ApConfigBlock):
             self._open(AutoRfBlock(self.band, self.one_ap))
         if self.block is None or not self.block.take(key, value):
-            block = (
-                AutoRfBlock(self.band, self.one_ap) if key in ("ap name", "mac address", "slot id") else None
-            )
+            block = AutoRfBlock(self.band, self.one_ap) if key in ("ap name", "mac address", "slot id") else None
             self._open(block)
             if block is not None:
                 block.take(key, value)

@@ -22,9 +22,7 @@ _RADIO = re.compile(
     rf"{NAMED_MAC.pattern}\s++(?:(?P<slot>\d)\s+)?(?i:(?:en|dis)abled\s+(?P<state>up|down))\b(?P<rest>.*)"
 )
 _AIREOS_TUNING = re.compile(rf"\s+{_CHANNEL}\s+(?:{_POWER}|\*?[1-8](?:\(\*\)|\*)?\s*$)")
-_IOS_TUNING = re.compile(
-    rf"\s+(?P<width>20|40|80|160|320)\s+{_POWER}\s+(?:{_CHANNEL}(?:(?<=[)*#])|(?=\s\s)))?"
-)
+_IOS_TUNING = re.compile(rf"\s+(?P<width>20|40|80|160|320)\s+{_POWER}\s+(?:{_CHANNEL}(?:(?<=[)*#])|(?=\s\s)))?")
 _POWER_START = re.compile(rf"{_NAME}(?:{MAC}\s+)?(?:\d\s+)?{_CHANNEL}\s+{_POWER}")
 _POWER_LIST = re.compile(rf"{_POWER_START.pattern}\s*\[\s*(?P<top>-?\d{{1,2}})[-/\d ]*\]")
 CLIENT_START = re.compile(rf"\s*+(?P<mac>{MAC})\s++\S++(?P<rest>.*)")
@@ -146,11 +144,9 @@ def _starts_radio(line: str) -> bool:
 
 def unfinished_row(line: str) -> bool:
     """Whether a line begins one of our rows and lacks its end."""
-    if NEIGHBOR_START.match(line):
-        return not any(row.channel for row in neighbor_rows(line))
     if "dBm" in line and _POWER_START.match(line):
         return "]" not in line
     if _starts_radio(line):
         radio = radio_row(line)
         return radio is None or radio.channel is None
-    return False
+    return bool(NEIGHBOR_START.match(line)) and not any(row.channel for row in neighbor_rows(line))

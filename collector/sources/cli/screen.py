@@ -64,9 +64,7 @@ def wrap_widths(lines: list[str]) -> set[int]:
     return widths
 
 
-def unwrapped(
-    lines: list[str], starts: Callable[[str], object], unfinished: Callable[[str], object]
-) -> Iterator[str]:
+def unwrapped(lines: list[str], starts: Callable[[str], object], unfinished: Callable[[str], object]) -> Iterator[str]:
     """Join hard-wrapped lines.
 
     A line can fill the screen by chance, so one that `starts` something is never joined to the line before.

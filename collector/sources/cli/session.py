@@ -12,7 +12,7 @@ from collector.sources.cli.facts import Facts
 from collector.sources.cli.host_keys import HostKeyPin, state_path
 from collector.sources.cli.parse import parse_text
 from collector.sources.cli.platforms import AIREOS, CATALYST
-from collector.sources.cli.shell import Reply, Shell
+from collector.sources.cli.shell import FalsePromptError, Reply, Shell
 
 _REJECTED = re.compile(
     r"^\s*(?:Incorrect (?:usage|input)|% ?(?:Invalid|Incomplete|Ambiguous|Unknown|Authorization)"
@@ -37,6 +37,7 @@ class Session:
         self._connection: Connection | None = None
         self._shell: Shell | None = None
         self._aborted = False
+        self._patient = False
         self.platform = AIREOS
         self.identity = Facts()
 
@@ -45,7 +46,17 @@ class Session:
         return self._shell is not None
 
     def open(self) -> None:
-        """Log in and find out the platform, with one login in all. Raises PollError."""
+        """Log in and find out the platform. Raises PollError."""
+        try:
+            self._log_in()
+        except FalsePromptError:
+            if self._patient:
+                raise
+            # Our first command may have been taken for a user name, so that session is not used further.
+            self._patient = True
+            self._log_in()
+
+    def _log_in(self) -> None:
         if self._back_off:
             self._backoff.hold(time.time())
         connection = self._connection = Connection(self._host, self._settings, self.pin)
@@ -54,7 +65,7 @@ class Session:
                 raise PollError("the poll was stopped")
             connection.open()
             shell = Shell(connection, self._settings)
-            self.platform = shell.log_in()
+            self.platform = shell.log_in(self._patient)
             self._backoff.accepted()
             self._identify(shell)
             self._shell = shell
@@ -80,10 +91,7 @@ class Session:
         ask(self.platform.paging_off)
         self.identity = ask(self.platform.identity)
         other = CATALYST if self.platform is AIREOS else AIREOS
-        if (
-            self.identity.platform is not self.platform
-            and (identity := ask(other.identity)).platform is other
-        ):
+        if self.identity.platform is not self.platform and (identity := ask(other.identity)).platform is other:
             self.platform, self.identity = other, identity
             ask(other.paging_off)
 

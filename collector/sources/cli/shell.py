@@ -32,6 +32,14 @@ _PROMPTS = (
     (re.compile(r"\w[\w./:()-]*[#>]"), CATALYST, 2),
     (re.compile(r"[^#]*\w.*[#>]"), AIREOS, 6),
 )
+_PATIENT_SPELLS = 7
+
+
+class FalsePromptError(PollError):
+    """The login went on after what we took for the prompt."""
+
+    def __init__(self) -> None:
+        super().__init__("the login banner stalls on a line that looks like a prompt; reword that line")
 
 
 class Reply(NamedTuple):
@@ -54,16 +62,21 @@ def _answer_to(data: bytes | bytearray, waiting: bool) -> bytes | None:
     return None
 
 
+def _ends_a_login(line: str) -> bool:
+    return any(form.fullmatch(line) for form in (_USER, _PASSWORD, *(prompt for prompt, _, _ in _PROMPTS)))
+
+
 class Shell:
     def __init__(self, connection: Connection, settings: CliSettings) -> None:
         self._connection = connection
         self._settings = settings
         self._prompt = ""
+        self._prompt_came_again = False
         self._encoding = "utf-8"
         self._yes = b"y"
 
-    def log_in(self) -> Platform:
-        """Get to the prompt. Returns the platform that it suggests."""
+    def log_in(self, patient: bool = False) -> Platform:
+        """Get to the prompt, and return the platform that it suggests. `patient` waits out a banner's pauses."""
         credentials = {_USER: self._settings.username, _PASSWORD: self._settings.password.get_secret_value()}
         deadline = time.monotonic() + 2 * self._settings.timeout
         # Some releases ask `login as:` and then `User:`.
@@ -83,9 +96,9 @@ class Shell:
                 elif answer := _answer_to(seen, waiting=False):
                     self._connection.send(answer)
                     seen = b""
-                elif platform := next(
-                    (p for form, p, n in _PROMPTS if quiet >= n and form.fullmatch(line)), None
-                ):
+                elif patient and quiet < _PATIENT_SPELLS:
+                    continue
+                elif platform := next((p for form, p, n in _PROMPTS if quiet >= n and form.fullmatch(line)), None):
                     self._prompt = line
                     return platform
             ending = "showed no prompt"
@@ -131,7 +144,10 @@ class Shell:
             line = _last_line(fresh)
             key_pressed &= fresh.strip(b" y") == b""
             if line.endswith(self._prompt) and (not data or (line == self._prompt and self._said(received))):
+                self._prompt_came_again = True
                 return None
+            if not (data or self._prompt_came_again) and _ends_a_login(line):
+                raise FalsePromptError
             if now > deadline:
                 return "the reply outlasted the poll's time"
             if answer := _answer_to(fresh, waiting=not data):

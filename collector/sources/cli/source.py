@@ -19,9 +19,9 @@ from collector.sources.cli.session import Session, rejected
 
 _SHARE_OF_INTERVAL = 0.8
 _SHORTEST_BUDGET_S = 5.0
-_ONE_OFF_BUDGET_S = 3600.0
-#: Nothing that ends a line, asks for help, quotes, pipes or chains commands.
-_SAFE_NAME = re.compile(r"[\w .:/#+@=,()\[\]~%*-]{1,64}")
+_READ_ALL_BUDGET_S = 3600.0
+#: Nothing that ends a line, asks for help, quotes, pipes or chains commands. `R&D` and `Bob's` do none of that.
+_SAFE_NAME = re.compile(r"(?:[\w .:/#+@=,()\[\]~%*-]|\b[&']\b){1,64}")
 _SIX_GHZ_MODEL = re.compile(r"9136|91[67]\d")
 
 
@@ -35,12 +35,14 @@ class Known(NamedTuple):
 
 
 class CliSource:
-    def __init__(self, controller: ControllerSettings, state_dir: Path, *, one_off: bool = False) -> None:
-        """`one_off` is for a person's command: it reads everything, and is not held by an earlier refusal."""
+    def __init__(
+        self, controller: ControllerSettings, state_dir: Path, *, back_off: bool = True, read_all: bool = False
+    ) -> None:
+        """Without `back_off`, an earlier refusal holds no login. `read_all` may take longer than an interval."""
         if controller.host is None or controller.cli is None:
             raise ValueError("the controller has no cli section")
-        self._controller, self._settings, self._one_off = controller, controller.cli, one_off
-        self.session = Session(controller.host, controller.cli, state_dir, back_off=not one_off)
+        self._controller, self._settings, self._read_all = controller, controller.cli, read_all
+        self.session = Session(controller.host, controller.cli, state_dir, back_off=back_off)
         self._polling = threading.Lock()
         self._neighbor_turns, self._client_turns = _Rotation(), _Rotation()
 
@@ -70,8 +72,8 @@ class CliSource:
     def _budget_s(self, spent_s: float) -> float:
         if self._settings.poll_budget is not None:
             return self._settings.poll_budget
-        if self._one_off:
-            return _ONE_OFF_BUDGET_S
+        if self._read_all:
+            return _READ_ALL_BUDGET_S
         interval_s = self._controller.interval or refresh_s(self.session.identity) or 180.0
         return max(_SHARE_OF_INTERVAL * interval_s - spent_s, _SHORTEST_BUDGET_S)
 
@@ -126,7 +128,7 @@ class _Poll:
         if aps is None or not aps.recognised:
             why = self.losses[-1] if self.losses else f"`{platform.aps}` gave no table of APs"
             raise PollError(
-                f"{why}; check that this is a wireless controller, and try it by hand as this user"
+                f"{why}; check that this is a wireless controller and no standby, and try it by hand as this user"
             )
         self.facts.add(self._session.identity)
         six_ghz = any(_SIX_GHZ_MODEL.search(ap.model or "") for ap in aps.aps)
@@ -136,9 +138,7 @@ class _Poll:
                     self._ask(command.format(band=word))
         if aps.aps and not ApIndex(self.facts, saved=False).names:
             why = self.losses[0] if self.losses else "the radio summaries list no radio"
-            raise PollError(
-                f"{why}; without them the APs' radio MACs are not known. Try it by hand as this user"
-            )
+            raise PollError(f"{why}; without them the APs' radio MACs are not known. Try it by hand as this user")
 
     def read_neighbors(self, turns: _Rotation, known: Collection[tuple[str, int]]) -> None:
         platform = self._platform
@@ -147,16 +147,11 @@ class _Poll:
         wanted = [
             (platform.bands[radio.band], names[radio.ap_mac])
             for radio in radios
-            if radio.band
-            and radio.band in platform.bands
-            and radio.up is not False
-            and radio[:2] not in known
+            if radio.band and radio.band in platform.bands and radio.up is not False and radio[:2] not in known
         ]
         if platform.asks_each_ap:
             commands = [
-                platform.neighbors.format(band=word, ap=typed)
-                for word, name in wanted
-                if (typed := self._typed(name))
+                platform.neighbors.format(band=word, ap=typed) for word, name in wanted if (typed := self._typed(name))
             ]
         else:
             # The 9800's blocks name their own radios, so they are of use even without a radio summary.

@@ -47,7 +47,8 @@ def try_controller(controller: ControllerSettings, state_dir: Path) -> Trial:
     if controller.cli is not None:
         from collector.sources.cli.source import CliSource
 
-        cli = CliSource(controller, state_dir, one_off=True)
+        # The daemon's time budget shows what the daemon will leave out, and 7,000 clients do not take an hour.
+        cli = CliSource(controller, state_dir, back_off=False)
         attempt("ssh", cli)
         if fingerprint := cli.session.pin.fingerprint:
             outcomes.append(Outcome(name, "host_key", "ok", fingerprint))
@@ -84,9 +85,7 @@ def judge(controller: ControllerSettings, snapshot: Snapshot, others_have_aps: b
 
 def _no_neighbors(controller: ControllerSettings, snapshot: Snapshot) -> Outcome:
     if len(snapshot.aps) == 1:
-        message = (
-            "the neighbor table is empty, as its only AP hears no other; links need two APs within range"
-        )
+        message = "the neighbor table is empty, as its only AP hears no other; links need two APs within range"
         return Outcome(controller.name, "neighbors", "warning", message)
     cure = "Check that radios are up, that RRM is on, and that `show ap auto-rf` lists Nearby APs"
     if controller.cli is None:
@@ -109,10 +108,7 @@ def _judge_interval(controller: ControllerSettings, snapshot: Snapshot) -> Itera
             f"polls would repeat readings; set interval to {refresh_s:.0f}s, or leave it out",
         )
     elif snapshot.cost.seconds > interval_s and not (controller.snmp and controller.cli):
-        cure = "the daemon will rotate through what does not fit" if controller.cli else "raise interval"
         took = format_duration(snapshot.cost.seconds)
-        yield Outcome(
-            name, "interval", "warning", f"a full poll took {took}, of an interval of {interval}; {cure}"
-        )
+        yield Outcome(name, "interval", "warning", f"a poll took {took}, of an interval of {interval}; raise interval")
     else:
         yield Outcome(name, "interval", "ok", f"polled every {interval}")

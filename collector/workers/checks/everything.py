@@ -40,9 +40,7 @@ def _state_dir(path: Path) -> Outcome:
     if nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK):
         return Outcome("state_dir", "state_dir", "ok", f"{path} can be written")
     cure = "run this as the daemon's user, or choose another state_dir"
-    return Outcome(
-        "state_dir", "state_dir", "failed", f"{nearest} is no folder that this user may write; {cure}"
-    )
+    return Outcome("state_dir", "state_dir", "failed", f"{nearest} is no folder that this user may write; {cure}")
 
 
 def _influxdb(settings: InfluxSettings) -> Outcome:
