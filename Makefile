@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint constraints
+.PHONY: demo test lint dashboards constraints
 
 demo: $(VENV)/.base
 	$(BIN)/rfdrift demo $(ARGS)
@@ -18,6 +18,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+dashboards: $(VENV)/.dev
+	$(BIN)/python -m deploy.grafana.generator
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:

@@ -3,17 +3,20 @@
     python -m benchmarks.history [--days 7] [--controllers 1] [--influx-polls 480] [--folder DIR]
 
 Simulated polls, 180 s apart, go through the daemon's own intake and analysis. Then the real daemon starts on
-that store with a site file and InfluxDB, polls, ships, analyzes and serves pages. `--folder` keeps the store,
-and a later run on it only repeats that last step. It needs Debian's influxdb.
+that store with a site file and InfluxDB, polls, ships, analyzes and serves pages. `--folder` keeps the polls,
+which are slow to simulate, for later runs. It needs Debian's influxdb.
 """
 
 import argparse
+import math
+import shutil
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 from types import SimpleNamespace
+from urllib.parse import urlencode
 
 from analyzers.site import Site
 from benchmarks.probes import fetch, full_controller, job_metric, status
@@ -75,28 +78,48 @@ def snapshot_of(view, name, time_s):
 
 
 def fill(settings, days):
-    """Prints the CPU time of a routine cycle, at several depths of history."""
     names, polls = [controller.name for controller in settings.controllers], round(days * POLLS_PER_DAY)
     start_s = time.time() - polls * INTERVAL_S
     buildings = [Building(full_size(n), start_s=start_s, seed=n) for n in range(len(names))]
-    marks = {polls, *(round(day * POLLS_PER_DAY) for day in (2.5, 4.5) if day < days)}
     with Store(settings.state_dir, create=True) as store:
         intake = Intake(store, Health(), names, alerting=True)
-        analyst, cycles_s = Analyst(store, intake, settings, Survey(settings), shared=True), []
-        for poll in range(1, polls + 1):
+        for poll in range(polls):
             for n, (name, building) in enumerate(zip(names, buildings, strict=True)):
                 time_s = round(start_s + poll * INTERVAL_S + n, 3)
                 snapshot = snapshot_of(building.view(time_s), name, time_s)
                 intake.add(PollRecord.of(snapshot, INTERVAL_S), snapshot)
-            if any(mark - poll in range(0, POLLS_PER_CYCLE * CYCLES + 1, POLLS_PER_CYCLE) for mark in marks):
-                began = time.process_time()
-                analyst(JOB)
-                prune(store, settings, Health())
-                cycles_s.append(time.process_time() - began)
-            if poll in marks:
-                print(
-                    f"Analysis cycle after {poll / POLLS_PER_DAY:.1f} days: {median(cycles_s[-CYCLES:]):.2f} s of CPU"
-                )
+
+
+def analyze(settings):
+    """Catches up, then times routine cycles: in a copy with less history kept, and with all of it."""
+    with Store(settings.state_dir) as store:
+        last_id, step = store.polls.last_id(), POLLS_PER_CYCLE * len(settings.controllers)
+        marks = range(last_id - CYCLES * step, last_id + 1, step)
+        began = time.process_time()
+        cycles_s(store, settings, marks[:1])
+        print(f"Catching up on {marks[0]:,} polls: {time.process_time() - began:.0f} s of CPU")
+        print(f"Alerts in this quiet building: {len(store.alerts.recent(0))}")
+        with tempfile.TemporaryDirectory() as folder:
+            store.db.query("VACUUM INTO ?", (f"{folder}/{store.db.path.name}",))
+            with Store(Path(folder)) as shorter:
+                # It keeps what refills the K windows, so that both do the same work.
+                window = settings.analysis.fading_window * len(settings.controllers)
+                shorter.polls.prune(math.inf, math.inf, marks[0] - window)
+                for each in (shorter, store):
+                    seconds = median(cycles_s(each, settings, marks)[1:])
+                    print(f"An analysis cycle with {each.polls.count_after(0):,} polls kept: {seconds:.2f} s of CPU")
+
+
+def cycles_s(store, settings, last_ids):
+    intake, seconds = Intake(store, Health(), [], alerting=False), []
+    analyst = Analyst(store, intake, settings, Survey(settings), shared=True)
+    for last_id in last_ids:
+        intake.settled = lambda last_id=last_id: (last_id, 0.0)
+        began = time.process_time()
+        analyst(JOB)
+        prune(store, settings, Health())
+        seconds.append(time.process_time() - began)
+    return seconds
 
 
 def disk(settings, influxd, influx_polls):
@@ -142,7 +165,7 @@ def memory(setup, influxd, controllers):
         for cycle in range(2, 8):
             while job_metric(setup, "rfdrift_job_runs_total", "analyze") < cycle:
                 time.sleep(1)
-            for page in ("/", "/models", f"/aps/{full_size().floors[0].aps[0].name}"):
+            for page in ("/", "/models", f"/ap?{urlencode({'name': full_size().floors[0].aps[0].name})}"):
                 fetch(f"http://{setup.settings['listen']}{page}")
         assert "ERROR" not in setup.log, setup.log
         print(f"Peak memory of the daemon: {status(daemon.pid, 'VmHWM') * 1024 / 1e6:.0f} MB")
@@ -163,8 +186,12 @@ def main():
             site = Site(tuple(floor for n in range(count) for floor in full_size(n).floors))
             (folder / "site.yaml").write_text(site_yaml(site))
             fill(load_settings(setup.config), arguments.days)
+        with tempfile.TemporaryDirectory() as copy:
+            shutil.copytree(folder, copy, dirs_exist_ok=True, ignore=shutil.ignore_patterns("influxd"))
+            setup = Setup(Path(copy), **setup.settings)
+            analyze(load_settings(setup.config))
             disk(load_settings(setup.config), influxd, arguments.influx_polls)
-        memory(setup, influxd, count)
+            memory(setup, influxd, count)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,8 @@ def command(config_path: Path | None, captures: Sequence[Path], more_captures: S
         for controller in controllers:
             _print_controller(controller)
     for snapshot in snapshots:
+        if not (snapshot.aps or snapshot.links or snapshot.clients):
+            warn(f"{snapshot.controller} lists no APs: it is a standby, or no wireless controller")
         for warning in snapshot.warnings:
             warn(f"{snapshot.controller}: {warning}")
     if failures:

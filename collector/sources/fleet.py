@@ -21,7 +21,9 @@ class Fleet:
                 self._aps.setdefault(ap.mac, ap)
             for radio in snapshot.foreign_radios:
                 self._radios.setdefault(radio[:2], radio)
-            self._aps.update((ap.mac, ap) for ap in snapshot.aps)
+            for ap in snapshot.aps:
+                self._aps.pop(ap.mac, None)  # So that the one last listed comes last.
+                self._aps[ap.mac] = ap
             self._controllers.update((ap.mac, snapshot.controller) for ap in snapshot.aps)
             self._radios.update((radio[:2], radio) for radio in snapshot.radios)
 
@@ -44,9 +46,11 @@ class Fleet:
         return replace(snapshot, links=tuple(links), foreign_aps=tuple(aps.values()), foreign_radios=tuple(radios))
 
     def names(self) -> dict[str, str]:
-        """By MAC."""
+        """By MAC. An AP whose name has passed to its replacement goes by its MAC."""
         with self._lock:
-            return {mac: ap.name for mac, ap in self._aps.items()}
+            keys = {mac: (self._controllers.get(mac), ap.name) for mac, ap in self._aps.items()}
+        holders = {key: mac for mac, key in keys.items()}
+        return {mac: key[1] if holders[key] == mac else mac for mac, key in keys.items()}
 
     def controllers(self) -> dict[str, str]:
         """The controller that last listed each AP, by MAC."""

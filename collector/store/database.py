@@ -132,9 +132,10 @@ class Database:
             )
         if tables and application != _APPLICATION_ID:
             raise InputError(f"{self.path}: this is another program's database; choose another state_dir")
-        if version == 0:
-            with self._connection() as connection:
-                connection.executescript("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL")
+        with self._connection() as connection:
+            if version == 0:
+                connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+            connection.execute("PRAGMA journal_mode = WAL").fetchall()  # Each time: a copy may have lost it.
         schema = resources.files("collector.store") / "schema"
         for step in range(version, FORMAT_VERSION):
             script = "".join((schema / name).read_text(encoding="utf-8") for name in _MIGRATIONS[step])

@@ -88,9 +88,13 @@ class Polls:
         """The readings of these polls, one at a time. Failed, pruned and damaged ones are passed over."""
         return (poll for poll in map(self.get, poll_ids) if isinstance(poll, PollData))
 
-    def latest(self) -> list[PollData]:
-        """Each controller's newest readings, oldest first."""
-        return list(self.read(sorted(poll_id for name in self.controllers() for poll_id in self.newest(name))))
+    def latest(self, with_aps: bool = False) -> list[PollData]:
+        """Each controller's newest readings, or its newest that list any AP. Oldest first."""
+        sql = """SELECT id FROM polls WHERE controller = ? AND roster NOT NULL AND json_extract(summary, '$.aps') >= ?
+                 ORDER BY id DESC LIMIT 1"""
+        return list(
+            self.read(sorted(n for name in self.controllers() for (n,) in self._db.query(sql, (name, with_aps))))
+        )
 
     def get(self, poll_id: int) -> PollData | PollRecord | None:
         """A failed poll is only its record. None if it is pruned or damaged."""

@@ -20,7 +20,7 @@ from collector.store.findings import FigureKind, LinkFigures
 from collector.store.influx.series import K_FIELDS
 from collector.store.store import Store
 from collector.workers.batches import batches, client_levels
-from collector.workers.cursors import ANALYZED_POLLS
+from collector.workers.cursors import ANALYZED_POLLS, OTHERS_ALERTS
 from collector.workers.intake import Intake, log_alert
 from collector.workers.poll import USUAL_REFRESH_S
 from collector.workers.scheduler import Job
@@ -108,11 +108,16 @@ class Analyst:
         ledger, now_s, news = self._store.alerts, time.time(), []
         with self._store.db.transaction():
             alerts += [alert for alert_id in ledger.take_accepted() for alert in detector.accept(alert_id, now_s)]
+            # Whose an alert is, is settled when it fires: its AP may fail over before it resolves.
+            others = set(self._store.db.get(OTHERS_ALERTS, "").split())
             for alert in alerts:
                 before = ledger.get(alert.id)
-                if before or scope.has_alert(alert):
+                if before or (alert.id not in others and scope.has_alert(alert)):
                     ledger.record([alert], now_s)
                     news += [alert] if before is None or before.state != alert.state else []
+                else:
+                    others = others | {alert.id} if alert.state == "firing" else others - {alert.id}
+            self._store.db.put(OTHERS_ALERTS, " ".join(sorted(others)))
             self._store.findings.save_detector(detector.state())
             self._store.db.put(ANALYZED_POLLS, cursor)
         for alert in news:

@@ -1,6 +1,7 @@
 """Keys under which jobs keep their place in the store. They are part of its format."""
 
 ANALYZED_POLLS = "analyzed_polls"
+OTHERS_ALERTS = "others_alerts"  #: The ids of firing alerts that another analyzer reports.
 SHIPPED_ALERTS = "shipped_alerts"
 SHIPPED_FINDINGS = "shipped_findings"
 SHIPPED_POLLS = "shipped_polls"

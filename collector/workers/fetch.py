@@ -16,7 +16,7 @@ from collector.store.influx import reading
 from collector.store.influx.client import Influx, InfluxError
 from collector.store.poll_layout import PollRecord
 from collector.store.store import Store
-from collector.times import format_duration
+from collector.times import format_duration, iso
 from collector.workers.cursors import fetched
 from collector.workers.intake import Intake
 from collector.workers.scheduler import Job
@@ -33,11 +33,12 @@ class _Feed:
     name: str
     own: bool
     taken_s: float
-    heard_at: float  #: When its last poll arrived, on the monotonic clock.
-    awaited_at: float  #: The same, but not counting the time that InfluxDB was away.
+    heard_at: float  #: When its last poll was taken, on the monotonic clock.
+    awaited_at: float  #: When its last poll arrived, not counting the time that InfluxDB was away.
     interval_s: float = 60.0
     mourned_at: float = 0.0
     retried_s: float = 0.0
+    late: bool = False
     waiting: deque[PollRecord] = field(default_factory=deque)
 
     def patience_s(self) -> float:
@@ -59,19 +60,25 @@ class Fetcher:
         self._start_s = time.time() - look_back_s
         self._feeds: dict[str, _Feed] = {}
         self._search_in_polls = 0
+        self._looked_at = time.monotonic()
         for controller in controllers:
             self._follow(controller.name, own=True, interval_s=controller.interval)
 
     def __call__(self, job: Job) -> None:
         try:
             while job.advance() and self._take_next():
-                pass
+                self._looked_at = time.monotonic()
         except InfluxError as error:
             for feed in self._feeds.values():
-                feed.awaited_at = time.monotonic()
+                feed.awaited_at += time.monotonic() - self._looked_at
             self._report_silence(str(error))
             raise
-        self._report_silence("nothing from its collector has reached InfluxDB; check that collector")
+        finally:
+            self._looked_at = time.monotonic()
+        for feed in self._feeds.values():
+            if feed.waiting:  # It is only held back for another.
+                feed.heard_at = time.monotonic()
+        self._report_silence("nothing new from its collector is in InfluxDB; check that collector, and its clock")
 
     def _follow(self, name: str, own: bool, interval_s: float | None) -> None:
         # A neighbor found later joins at the present: its past would only come too late to use.
@@ -99,9 +106,19 @@ class Fetcher:
                 feed.retried_s = record.time_s  # The write may still be landing. Look once more.
                 return False
             self._intake.add(record, snapshot, cursor_key=fetched(feed.name))
-            feed.taken_s = feed.waiting.popleft().time_s
+            self._note_taken(feed)
             self._search_in_polls -= 1
         return bool(piece)
+
+    def _note_taken(self, feed: _Feed) -> None:
+        feed.taken_s, feed.heard_at = feed.waiting.popleft().time_s, time.monotonic()
+        was_late, feed.late = feed.late, feed.taken_s < max(other.taken_s for other in self._feeds.values())
+        if feed.late and not was_late:
+            log.warning(
+                "fetch: polls of %s from %s on come after later ones of other controllers. They are stored, and "
+                "count for K and fits; drift is judged again from its first timely poll",
+                *(feed.name, iso(feed.taken_s)),
+            )
 
     def _refill(self, feed: _Feed) -> None:
         if not feed.waiting:
@@ -109,7 +126,7 @@ class Fetcher:
             if feed.waiting:
                 feed.interval_s = feed.waiting[-1].interval_s
         if feed.waiting:
-            feed.heard_at = feed.awaited_at = time.monotonic()
+            feed.awaited_at = time.monotonic()
 
     def _next_piece(self) -> list[PollRecord]:
         """The oldest polls, as far as no live collector can still deliver an older one."""

@@ -28,8 +28,9 @@ class Intake:
         self._down: dict[str, Alert] = {}
         self.fleet = Fleet()
         self.on_first_readings: Callable[[], None] | None = None
-        for poll in store.polls.latest():
-            self.fleet.learn(poll.snapshot())
+        self._listed: dict[str, set[str]] = {}  # Each controller's APs, when it last had any.
+        for poll in store.polls.latest(with_aps=True):
+            self._learn(poll.snapshot())
         for name in controllers:
             recent = store.polls.records(name, FAILURES_FOR_DOWN)
             failed = next((n for n, record in enumerate(recent) if record.error is None), len(recent))
@@ -53,12 +54,13 @@ class Intake:
         """One transaction: the poll, its effect on `collector_down`, and its time under `cursor_key`."""
         with self._lock:
             if snapshot is not None:
-                self.fleet.learn(snapshot)
+                self._learn(snapshot)
                 snapshot = self.fleet.resolve(snapshot)
             state = self._health.controllers.get(record.controller)
-            in_a_row = state.failures_in_a_row + 1 if state and record.error else 0
+            trouble = record.error or self._desertion(record)
+            in_a_row = state.failures_in_a_row + 1 if state and trouble else 0
             with self._store.polls.adding(record, snapshot):
-                alert = self._outage(record, in_a_row) if self._alerting else None
+                alert = self._outage(record, trouble, in_a_row) if self._alerting else None
                 if alert:
                     self._store.alerts.record([alert], time.time())
                 if cursor_key:
@@ -71,7 +73,7 @@ class Intake:
             if state:
                 state.polls += 1
                 state.failures += record.error is not None
-                state.failures_in_a_row, state.error = in_a_row, record.error
+                state.failures_in_a_row, state.error = in_a_row, trouble
             if snapshot is not None and (tell := self.on_first_readings):
                 self.on_first_readings = None
                 tell()
@@ -81,9 +83,23 @@ class Intake:
         with self._lock:
             return self._store.polls.last_id(), time.time() - 0.001
 
-    def _outage(self, record: PollRecord, failures_in_a_row: int) -> Alert | None:
+    def _learn(self, snapshot: Snapshot) -> None:
+        self.fleet.learn(snapshot)
+        if snapshot.aps:
+            self._listed[snapshot.controller] = {ap.mac for ap in snapshot.aps}
+
+    def _desertion(self, record: PollRecord) -> str | None:
+        """A standby has no APs, nor has a controller whose APs failed over to another of ours. Otherwise it is news."""
+        if record.aps or record.links or not (listed := self._listed.get(record.controller)):
+            return None
+        owners = self.fleet.controllers()
+        if 2 * sum(owners[mac] == record.controller for mac in listed) <= len(listed):
+            return None
+        return f"it answers, but its {len(listed)} APs are gone; see whether it restarted or they joined another"
+
+    def _outage(self, record: PollRecord, trouble: str | None, failures_in_a_row: int) -> Alert | None:
         firing = self._down.get(record.controller)
-        if record.error is None:
+        if trouble is None:
             return firing and replace(firing, resolved_s=max(record.time_s, firing.fired_s))
         if firing or failures_in_a_row < FAILURES_FOR_DOWN:
             return None
@@ -98,9 +114,9 @@ class Intake:
             fired_s=record.time_s,
             summary=(
                 f"No readings from controller {record.controller} since {since} UTC, "
-                f"so its APs are not being watched: {record.error}"
+                f"so its APs are not being watched: {trouble}"
             ),
-            details={"controller": record.controller, "error": record.error},
+            details={"controller": record.controller, "error": trouble},
         )
 
 

@@ -28,9 +28,11 @@ class Scope:
         return self._has(self._by_floor.get(floor, ()))
 
     def has_alert(self, alert: Alert) -> bool:
-        for names in (alert.aps, [name for link in alert.links for name in link]):
-            if controllers := {self._by_name[n.casefold()] for n in names if n.casefold() in self._by_name}:
-                return self._has(controllers)
+        if controllers := {self.controllers[ap] for ap in alert.details.get("ap_ids", ()) if ap in self.controllers}:
+            return self._has(controllers)
+        names = {name.casefold() for link in alert.links for name in link} & self._by_name.keys()
+        if names:
+            return self._has({self._by_name[name] for name in names})
         return self.has_floor(alert.floor)
 
     def _has(self, controllers: Collection[str]) -> bool:

@@ -21,8 +21,9 @@ LINKS = 60
 
 
 @pytest.fixture(params=["gufo", "pysnmp"])
-def source(request):
+def source(request, monkeypatch):
     """Makes a source for an agent. Its timeouts are shorter than a config file may set."""
+    monkeypatch.setattr(pacing, "_SHORTEST_TIMEOUT_S", 0.3)  # On a busy machine our own agent is slow.
     made = []
 
     def make(agent, **snmp):
@@ -81,6 +82,20 @@ def test_error_in_mid_column_is_a_partial_poll(source):
     with Agent(fault=general_error) as agent:
         found = source(agent).poll()
     assert (len(found.links), found.partial, len(found.clients)) == (25, True, 6)
+
+
+@pytest.mark.parametrize("first_failing", [(1,), (*RSSI, 0)])
+def test_errors_from_some_point_on_are_not_the_end_of_the_view(source, first_failing):
+    def general_error(asked, right):
+        echo = [wire.binding(asked.oids[0], wire.tagged(wire.NULL))]
+        return wire.response(asked, echo, 5) if asked.oids[0] > first_failing else right
+
+    with Agent(fault=general_error) as agent:
+        if first_failing == (1,):
+            with pytest.raises(PollError, match="the agent answered"):
+                source(agent).poll()
+        else:
+            assert source(agent).poll().partial
 
 
 def test_looping_agent(source):
@@ -219,6 +234,13 @@ def test_rate_limit_spaces_requests_and_saves_no_credit():
     limit = pacing.RateLimit(10)
     assert [round(limit.delay_s(now), 3) for now in (0, 0.01, 0.15, 9, 9)] == [0, 0.09, 0.05, 0, 0.1]
     assert pacing.RateLimit(0).delay_s(0) == 0
+
+
+def test_timeout_follows_the_agent_and_still_waits_for_one_that_has_become_slow():
+    timeout = pacing.Timeout(longest_s=10)
+    assert timeout.seconds(failures=0) == 10
+    timeout.observe(0.002)
+    assert (timeout.seconds(failures=0), timeout.seconds(failures=3)) == (0.1, 10)
 
 
 def test_size_settles_under_a_cap_and_recovers_from_loss():

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from collector.config.influxdb import InfluxSettings
 from collector.config.settings import Settings
 from collector.health import Health
+from collector.sources.fleet import Fleet
 from collector.store.influx import reading
 from collector.store.influx.client import Influx, InfluxError
 from collector.store.influx.client_series import ClientSeries
@@ -100,6 +101,24 @@ def test_any_polls_read_back_from_influxdb(influxd, tmp_path_factory, polls):
     assert list(map(unordered, reading.snapshots(shipping.influx, records).values())) == list(map(unordered, polls))
 
 
+def test_a_poll_of_over_10_000_links_reads_back(influxd, tmp_path):
+    shipping, poll = Shipping(tmp_path, influxd.url), steady(NOW_S, names=[f"ap-{n}" for n in range(102)], spread=0)
+    shipping.ship(poll)
+    records = reading.poll_records(shipping.influx, "wlc", NOW_S - 1, NOW_S + 1)
+    assert sorted(reading.snapshots(shipping.influx, records)[NOW_S].links) == sorted(poll.links)
+
+
+def test_a_replaced_ap_that_lingers_does_not_overwrite_its_namesake(influxd, tmp_path):
+    fleet, old, new = Fleet(), steady(NOW_S), steady(NOW_S + 1, names=("ap-1", "ap-2", "ap-0"), first=1)
+    new = replace(new, links=new.links + tuple(link for link in old.links if link.tx_mac == old.aps[0].mac))
+    fleet.learn(old)
+    fleet.learn(new)
+    shipping = Shipping(tmp_path, influxd.url)
+    shipping.ship(fleet.resolve(new))
+    assert len(influxd.query("SELECT rssi_dbm FROM rf_link", shipping.database)) == len(new.links)
+    assert list(fleet.names().values()).count("ap-0") == 1
+
+
 def test_a_name_cannot_start_a_line_of_its_own(influxd, tmp_path):
     shipping = Shipping(tmp_path, influxd.url)
     shipping.ship(steady(NOW_S, names=("a\nevil x=1", "b\\", "c\\, d")))
@@ -164,7 +183,7 @@ def v2():
             for header in headers.items():
                 self.send_header(*header)
             self.end_headers()
-            self.wfile.write(json.dumps({"message": message}).encode() if message else b"")
+            self.wfile.write(json.dumps({"message": message}).encode() if message and status != 204 else b"")
 
         def log_message(self, *_):
             pass
@@ -218,9 +237,18 @@ def test_slow_server_costs_one_timeout(v2, tmp_path):
 @pytest.mark.parametrize("status", [400, 422])
 def test_one_bad_line_that_spoils_a_whole_body_is_found(v2, tmp_path, status):
     shipping = Shipping(tmp_path, v2.url, **V2)
-    v2.answer = lambda lines: (status if any("client=c1" in line for line in lines) else 204, {}, "")
+    v2.answer = lambda lines: (status if any("client=c1" in line for line in lines) else 204, {}, "bad line")
     shipping.ship(steady(NOW_S))
     assert (len(v2.lines), shipping.health.rejected_lines) == (LINES_PER_POLL - 1, 1)
+
+
+@pytest.mark.parametrize("answer", [(400, {}, ""), (400, {}, "no such org"), (200, {}, "please log in")])
+def test_an_endpoint_that_takes_nothing_loses_nothing(v2, tmp_path, answer):
+    shipping = Shipping(tmp_path, v2.url, **V2)
+    v2.answer = lambda lines: answer
+    with pytest.raises(InfluxError, match=r"influxdb\.url"):
+        shipping.ship(steady(NOW_S))
+    assert (shipping.health.influx_backlog, shipping.health.rejected_lines) == (1, 0)
 
 
 def test_body_that_is_too_large_is_split(v2, tmp_path):

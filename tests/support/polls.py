@@ -11,7 +11,7 @@ from collector.store.poll_layout import PollRecord
 from tests.support.agents import mac
 
 
-def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, clients=("c0", "c1")):
+def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, clients=("c0", "c1"), spread=1):
     """APs that all hear each other at 5 GHz."""
     macs = [mac(first + n) for n in range(len(names))]
     snapshot = Snapshot(
@@ -20,9 +20,11 @@ def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, cl
         model="AIR-CT5508-K9",
         refresh_s=180.0,
         aps=tuple(Ap(m, name, "AIR-CAP3702I-E-K9") for m, name in zip(macs, names, strict=True)),
-        radios=tuple(Radio(m, 1, "5", 36 + 4 * n, 11, 17, 4.0, -92, 7, 1, 40, True) for n, m in enumerate(macs)),
+        radios=tuple(
+            Radio(m, 1, "5", 36 + 4 * n * spread, 11, 17, 4.0, -92, 7, 1, 40, True) for n, m in enumerate(macs)
+        ),
         links=tuple(
-            Neighbor(rx, 1, tx, 1, -50 - r - 2 * t, 36 + 4 * t)
+            Neighbor(rx, 1, tx, 1, -50 - (r + 2 * t) * spread, 36 + 4 * t * spread)
             for r, rx in enumerate(macs)
             for t, tx in enumerate(macs)
             if r != t

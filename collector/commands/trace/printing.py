@@ -103,7 +103,7 @@ def _response(document: dict[str, Any]) -> None:
 def _grid(document: dict[str, Any]) -> None:
     grid = document["grid"]
     rows = {"Power sum, dB": grid["power_sum_db"], "Delay spread, ns": grid["delay_spread_ns"]}
-    _levels(rows, f"Grid of {len(grid['x_m'])} x {len(grid['y_m'])} receivers at {grid['height_m']:g} m")
+    _levels(rows, f"Grid of {len(grid['x_m'])} x {len(grid['y_m'])} receivers, {grid['height_m']:g} m high")
     unreached = sum(level is None for row in grid["power_sum_db"] for level in row)
     note = f" {unreached:,} receivers get nothing, or are inside a box." if unreached else ""
     say(f"The mean delay spread is {number(grid['mean_delay_spread_ns'], 2)} ns.{note}")

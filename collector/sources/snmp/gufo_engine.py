@@ -7,6 +7,7 @@ this drives its non-blocking sockets, as its own asyncio client does; hence the 
 import select
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from gufo import snmp
@@ -57,21 +58,32 @@ class GufoTransport:
                 self._undiscovered = None
                 link.send_refresh()
                 self._receive(link.recv_refresh, timeout_s)
-            link.send_get_bulk(GetIter(after, repetitions))
-            # Received against the root, so that the caller sees where a column ends.
-            rows = self._receive(lambda: link.recv_get_bulk(GetIter("1.3")), timeout_s)
-        except StopAsyncIteration:
-            return []
+            return self._rows(after, repetitions, timeout_s)
         except (snmp.SnmpAuthError, PermissionError):
             raise Refused from None
         except OSError:
             raise NoAnswer from None
         except BaseException as error:
             # A Rust panic on a malformed packet arrives as a BaseException.
-            if isinstance(error, NoAnswer | KeyboardInterrupt | SystemExit):
+            if isinstance(error, NoAnswer | BadAnswer | KeyboardInterrupt | SystemExit):
                 raise
             raise BadAnswer("the answer could not be read") from None
-        return rows if rows[-1] is not None else [*rows[:-1], ("2", None)]
+
+    def _rows(self, after: str, repetitions: int, timeout_s: float) -> list[Row]:
+        link = self._socket
+        link.send_get_bulk(GetIter(after, repetitions))
+        with suppress(StopAsyncIteration):
+            # Received against the root, so that the caller sees where a column ends. None marks an OID outside it.
+            rows = self._receive(lambda: link.recv_get_bulk(GetIter("1.3")), timeout_s)
+            return rows if rows[-1] is not None else [*rows[:-1], ("2", None)]
+        # gufo_snmp ignores the error status, so tooBig and genErr look like the end of the view. Its reader of
+        # single values tells them apart.
+        link.send_get_bulk(GetIter(after, 1))
+        try:
+            self._receive(link.recv_get, timeout_s)
+        except snmp.NoSuchInstance:
+            return []
+        raise BadAnswer("the agent answered with an error")
 
     def close(self) -> None:
         self._socket = None

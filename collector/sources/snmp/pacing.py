@@ -1,7 +1,7 @@
 """How large, how patient and how frequent our requests are. Time is an argument throughout."""
 
 LARGEST_REPETITIONS = 25
-_SHORTEST_TIMEOUT_S = 0.25
+_SHORTEST_TIMEOUT_S = 0.1
 _FIRST_PATIENCE = 8
 
 
@@ -49,7 +49,9 @@ class Timeout:
 
     def seconds(self, failures: int) -> float:
         usual_s = self._longest_s if self._mean_s is None else 2 * self._mean_s + 4 * self._spread_s
-        return min(max(usual_s, _SHORTEST_TIMEOUT_S) * 2**failures, self._longest_s)
+        backed_off_s = max(usual_s, _SHORTEST_TIMEOUT_S) * 3**failures
+        # From the fourth try on we wait in full, or an agent that has become slow would never be heard again.
+        return min(backed_off_s, self._longest_s) if failures < 3 else self._longest_s
 
 
 class RateLimit:

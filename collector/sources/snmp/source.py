@@ -158,7 +158,7 @@ class SnmpSource:
         if isinstance(fault, Refused):
             return f"SNMP at {self._address} refused the v3 credentials. Check {v3_cure}"
         if isinstance(fault, BadAnswer):
-            return f"SNMP at {self._address}: {fault}. Check that this is the controller's SNMP port"
+            return f"SNMP at {self._address}: {fault}. Check the port, and our right to read the whole MIB"
         credentials = "the community (a wrong one gets no answer)" if self._settings.community else v3_cure
         return (
             f"no answer over SNMP from {self._address}. Check the address and port; that no ACL or firewall "

@@ -63,10 +63,6 @@ class Walker:
             if len(into) > most_rows:
                 raise TooManyRows
             after = rows[-1][0]
-        # gufo_snmp gives no rows for an error, too. The view has only ended if nothing follows the column.
-        table, _, number = column.rpartition(".")
-        if self._ask(f"{table}.{int(number) + 1}", _WALK_TRIES, single=True):
-            raise BadAnswer("the agent answered with an error")
 
     def _ask(self, after: str, tries: int, single: bool = False) -> list[Row]:
         failures = 0
@@ -74,8 +70,6 @@ class Walker:
             repetitions = 1 if single else self._size.repetitions
             try:
                 rows = self._send(after, repetitions, failures)
-                if not rows and repetitions > 1 and self._send(after, 1, failures):
-                    raise BadAnswer("the agent answered tooBig")
             except (NoAnswer, BadAnswer, Refused) as error:
                 failures += 1
                 if failures >= (2 if isinstance(error, Refused) else tries):

@@ -52,7 +52,7 @@ class Influx:
         _, headers = self._call("GET", "/ping", {})
         version = headers.get("X-Influxdb-Version")
         if not version:
-            raise InfluxError(f"{self._settings.url} answers, but not as InfluxDB does. Check influxdb.url")
+            raise self._not_influxdb()
         try:
             self._post_lines([])
         except InfluxError as error:
@@ -69,8 +69,9 @@ class Influx:
             return dropped, refusal.said
         # The whole body was refused. Halving finds the bad lines, so that they cost no others.
         refused = 0
-        for _, measurement in groupby(lines, lambda line: line.split(",", 1)[0]):
-            pieces, searches = [list(measurement)], 0
+        measurements = [list(same) for _, same in groupby(lines, lambda line: line.split(",", 1)[0])]
+        for measurement in measurements:
+            pieces, searches = [measurement], 0
             while pieces:
                 piece = pieces.pop()
                 error = refusal if len(piece) == len(lines) else self._try(piece)
@@ -82,24 +83,26 @@ class Influx:
                 else:
                     refused += len(piece)
                     refusal = error
+        if refused == len(lines) and len(measurements) > 1:
+            raise refusal  # It is not the lines, then, but something that can be mended.
         return refused, refusal.said
 
     def query(self, influxql: str, **values: str) -> list[dict[str, Any]]:
         """Rows with their tags, and `time` in ms. Text goes in `values`, as `$name`, never into the query."""
         parameters = {"db": self._database, "q": influxql, "epoch": "ms", "params": json.dumps(values)}
-        body, _ = self._call("GET", "/query", parameters)
+        body, _ = self._call("GET", "/query", parameters | {"chunked": "true"})  # Which no row limit applies to.
         try:
-            results = json.loads(body)["results"]
+            results = [result for chunk in body.splitlines() if chunk for result in json.loads(chunk)["results"]]
         except (ValueError, KeyError, TypeError):
             raise InfluxError(f"InfluxDB at {self._settings.url}: its answer could not be read") from None
+        if results and results[-1].get("partial"):
+            raise InfluxError(f"InfluxDB at {self._settings.url}: its answer was cut short")
         rows = []
         for result in results:
             said = self._tidy(result.get("error", ""))
             if said and "database not found" not in said:
                 raise InfluxError(f"InfluxDB at {self._settings.url} refused a query: {said}")
             for series in result.get("series", ()):
-                if series.get("partial"):
-                    raise InfluxError(f"InfluxDB at {self._settings.url} cut an answer; raise its max-row-limit")
                 tags, columns = series.get("tags", {}), series["columns"]
                 rows += [dict(zip(columns, row, strict=True), **tags) for row in series.get("values", ())]
         return rows
@@ -109,7 +112,8 @@ class Influx:
         try:
             self._post_lines(lines)
         except InfluxError as error:
-            if error.status in (400, 413, 422):
+            # A proxy, or a TLS port spoken to in plain HTTP, says 400 too, but not in JSON.
+            if error.status == 413 or (error.status in (400, 422) and error.said.startswith("{")):
                 return error
             raise
         return None
@@ -129,11 +133,15 @@ class Influx:
             self._post(body)
 
     def _post(self, body: bytes) -> None:
+        path, parameters = "/write", {"db": self._database}
         if self._v2_writes:
-            parameters = {"org": self._settings.org or "rfdrift", "bucket": self._database}
-            self._call("POST", "/api/v2/write", parameters | {"precision": "ms"}, body)
-        else:
-            self._call("POST", "/write", {"db": self._database, "precision": "ms"}, body)
+            path, parameters = "/api/v2/write", {"org": self._settings.org or "rfdrift", "bucket": self._database}
+        answer, _ = self._call("POST", path, parameters | {"precision": "ms"}, body)
+        if answer.strip():  # InfluxDB says nothing when it takes a write. This may be a proxy's login page.
+            raise self._not_influxdb()
+
+    def _not_influxdb(self) -> InfluxError:
+        return InfluxError(f"{self._settings.url} answers, but not as InfluxDB does. Check influxdb.url")
 
     def _call(
         self, method: str, path: str, parameters: dict[str, str], body: bytes = b""
@@ -162,6 +170,7 @@ class Influx:
         body = error.body or error.reason or ""
         said = self._tidy(body.decode(errors="replace") if isinstance(body, bytes) else str(body))
         cure = {
+            400: ". Check influxdb.url, http or https included",
             401: ". Check influxdb.token, or username and password",
             403: ". Give this user or token the right to write there, and create the database as an admin",
             404: ". Check influxdb.url, and the database, or org and bucket",

@@ -82,7 +82,9 @@ def _radio_lines(snapshot: Snapshot) -> Iterator[str]:
 def _link_lines(snapshot: Snapshot, facts: ApFacts) -> Iterator[str]:
     """Most of our points are these, so they are put together by hand."""
     aps = {ap.mac: ap for ap in (*snapshot.foreign_aps, *snapshot.aps)}
-    names, own, power_dbm = snapshot.names(), {ap.mac for ap in snapshot.aps}, snapshot.top_power_dbm()
+    own, power_dbm = {ap.mac for ap in snapshot.aps}, snapshot.top_power_dbm()
+    # A replaced AP lingers in the lists under the name of its replacement. Two points must not share their tags.
+    names = {mac: name for name, mac in {ap.name: mac for mac, ap in aps.items()}.items()}
     bands = {link.band or "" for link in snapshot.links}
     gain_dbi = {(mac, band): facts.gain_dbi(ap, band) for mac, ap in aps.items() for band in bands}
     controller, time_ms = tag("controller", snapshot.controller), milliseconds(snapshot.time_s)
