@@ -1,4 +1,4 @@
-"""What each page costs with 500 APs and 24,000 links, beside reading the same day of polls in full.
+"""What each page costs with 500 APs and 24,000 links, beside the time that the store takes to give 480 polls.
 
     python -m benchmarks.pages [--hours 30] [--folder DIR]
 
@@ -28,9 +28,10 @@ def measure(setup, site):
     with visiting(setup) as client:
         polls = client.store.polls
         ids = polls.newest("wlc", 480)
-        whole_s, _ = cpu_s(lambda: sum(len(poll.snapshot().links) for poll in polls.read(ids[::10])))
-        print(f"Reading a day of polls in full (a tenth of them, times ten): {10 * whole_s:.1f} s of CPU")
-        pages = ["/", f"/alerts/{client.store.alerts.firing()[0].id}", "/aps", "/links", "/metrics"]
+        whole_s, _ = cpu_s(lambda: sum(len(poll.readings()) for poll in polls.read(ids)))
+        print(f"Reading 480 polls from the store: {whole_s:.2f} s of CPU")
+        alert = next(alert for alert in client.store.alerts.firing() if alert.kind == "ap_shift")
+        pages = ["/", f"/alerts/{alert.id}", "/aps", "/links", "/metrics"]
         pages += [f"/ap?name={one}&since=14d", f"/link?tx={one}&rx={other}&since=14d"]
         pages += [f"/model?floor={floor.name}&band=5&class=los"]
         print(f"{'Page':48} first, s  again, s      kB")

@@ -11,8 +11,8 @@ from collector.jsontext import dumps
 from collector.shapes.site import site_json
 from collector.times import iso
 from collector.web import asking, details
+from collector.web.aps import ApEntry
 from collector.web.evidence import Evidence
-from collector.web.network import ApEntry
 from collector.web.outlook import Outlook
 from collector.web.status import Status
 

@@ -7,7 +7,7 @@ from werkzeug.exceptions import BadRequest, NotFound
 
 from analyzers.drift.alert import Alert
 from collector.times import parse_moment
-from collector.web.network import ApEntry
+from collector.web.aps import ApEntry
 from collector.web.outlook import Outlook
 
 

@@ -114,6 +114,6 @@ def medians(matrix: Floats, axis: int = 0) -> Floats:
 
 
 def strongest(series: Series, rows: Iterable[int], count: int) -> list[int]:
-    """Those that are heard most often and best."""
+    """Those that are heard most often and best, in an order that holds from one refresh to the next."""
     level_dbm = np.nan_to_num(series.rssi_dbm, nan=-100).sum(axis=1)
-    return sorted(rows, key=lambda row: -level_dbm[row])[:count]
+    return sorted(sorted(rows, key=lambda row: -level_dbm[row])[:count])

@@ -7,11 +7,11 @@ import numpy as np
 from analyzers.arrays import Bools
 from analyzers.drift.alert import Alert
 from collector.web import charts
+from collector.web.aps import ApEntry
 from collector.web.charts import Chart, line, medians
 from collector.web.history import Series
 from collector.web.maps.drawing import Drawing, draw
 from collector.web.maps.sheets import Sheet
-from collector.web.network import ApEntry
 from collector.web.outlook import Outlook
 
 _NAMED_LINES = 4
@@ -81,9 +81,9 @@ def place_map(outlook: Outlook, aps: Sequence[ApEntry], links: Bools) -> Drawing
     sheet = next((sheet for ap in aps for sheet in outlook.sheets() if ap.id in sheet.ids), None)
     ringed = {ap.id for ap in aps}
     near = {ap_id for row in network.ranked("rssi", links)[:60] for ap_id in network.links[row][:2]}
-    return sheet and draw(
-        sheet.around(ringed | near), network, network.figures["change_db"], ringed=ringed, always=links
-    )
+    if sheet is None:
+        return None
+    return draw(sheet.around(ringed | near), network, network.figures["change_db"], ringed=ringed, always=links)
 
 
 def alerts_on(outlook: Outlook, sheet: Sheet, alerts: Sequence[Alert]) -> list[Alert]:

@@ -16,7 +16,7 @@ from collector.store.polls import Polls
 
 MOST_POLLS = 480  #: Per controller and chart.
 _PROBES = 3  # Polls of each other controller that are searched for APs which were once its own.
-_SELECTIONS_KEPT = 6
+_SELECTIONS_KEPT = 4
 _FIGURES = {"rssi_dbm": "i1", "channel": "i2", "tx_power_dbm": "f4"}
 _ROW = np.dtype([("link", "i4"), *_FIGURES.items()])
 
@@ -100,7 +100,7 @@ class History:
 
         `controllers` have the listeners now.
         """
-        extracts = self._kept[selection] = self._kept.pop(selection, None) or _Extracts(selection)
+        extracts = self._kept[selection] = self._kept.pop(selection, _Extracts(selection))
         while len(self._kept) > _SELECTIONS_KEPT:
             del self._kept[next(iter(self._kept))]
         found: list[tuple[_Extract, int]] = []

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -12,63 +11,32 @@ from analyzers.arrays import Bools, Floats, Ints
 from analyzers.channels import BANDS
 from analyzers.readings import Link
 from analyzers.site import Layout
-from collector.snapshot import Radio
-from collector.store.findings import LinkFigures
+from collector.store.findings import Findings, LinkFigures
 from collector.store.poll_layout import PollData
+from collector.web.aps import ApEntry, add_unlisted, listed_aps, place
 
-#: `foreign` is heard but on none of our controllers; `gone` was on one; `unseen` is only in the site file.
-Presence = Literal["listed", "foreign", "gone", "unseen"]
+_Part = tuple[Ints, dict[str, Floats]]  # Rows of the network, and figures for them.
 _LEVELS = ("baseline_dbm", "level_dbm", "change_db", "learning", "last_s")
 _FADING = ("k", "k_low", "k_high", "m", "samples")
 _LINKS_FOR_AP_CHANGE = 3  # With fewer, the change may as well be a neighbor's.
 
 
-@dataclass
-class ApEntry:
-    id: str
-    name: str
-    presence: Presence
-    model: str | None = None
-    location: str | None = None
-    controller: str | None = None
-    floor: str | None = None
-    place: int | None = None  #: Its number in the layout.
-    radios: list[Radio] = field(default_factory=list)
-
-    @property
-    def clients(self) -> int | None:
-        counts = [radio.clients for radio in self.radios if radio.clients is not None]
-        return sum(counts) if counts else None
-
-
 class Network:
     """`tx`, `rx`, `band` and each of `figures` run parallel to `links`. NaN is unknown."""
 
-    def __init__(
-        self,
-        polls: Sequence[PollData],
-        levels: LinkFigures | None,
-        fading: LinkFigures | None,
-        layout: Layout | None,
-        fresh_s: float,
-    ) -> None:
+    def __init__(self, polls: Sequence[PollData], findings: Findings, layout: Layout | None, fresh_s: float) -> None:
         """A link that went unheard for `fresh_s` has no present level, and so no change."""
+        # Snapshots, levels and fading are each a tuple per link, so only one of them is held at a time.
+        aps = listed_aps(polls)
         rows: dict[Link, int] = {}
-        heard = []
-        for readings in (poll.readings() for poll in polls):
-            numbers = [rows.setdefault(readings.links[n], len(rows)) for n in readings.link.tolist()]
-            heard.append((numbers, readings.rssi_dbm))
-        for link in levels.links if levels else ():
-            rows.setdefault(link, len(rows))
+        parts = [_latest(poll, rows) for poll in polls]
+        parts += _levels(findings.latest_figures("levels"), rows, aps)
+        parts += _fading(findings.latest_figures("fading"), rows)
         self.links = list(rows)
         self.figures = {name: np.full(len(rows), np.nan) for name in ("rssi_dbm", *_LEVELS, *_FADING)}
-        for numbers, rssi_dbm in heard:
-            self.figures["rssi_dbm"][numbers] = rssi_dbm
-        for found, names in ((levels, _LEVELS), (fading, _FADING)):
-            if found is not None:
-                at = np.array([rows.get(link, -1) for link in found.links], int)
-                for name in names:
-                    self.figures[name][at[at >= 0]] = found.columns[name][at >= 0]
+        for at, columns in parts:
+            for name, column in columns.items():
+                self.figures[name][at] = column
         last_s = self.figures["last_s"]
         faded = last_s < np.nanmax(last_s, initial=0) - fresh_s
         self.figures["level_dbm"][faded] = self.figures["change_db"][faded] = np.nan
@@ -76,7 +44,10 @@ class Network:
         self.figures["change_db"][self.learning] = np.nan
         self.live: Bools = np.isfinite(self.figures["rssi_dbm"]) | np.isfinite(self.figures["level_dbm"])
 
-        self.aps = sorted(_aps(polls, levels, self.links, layout), key=lambda ap: natural(ap.name))
+        add_unlisted(aps, self.links)
+        if layout is not None:
+            place(aps, layout)
+        self.aps = sorted(aps.values(), key=lambda ap: (natural(ap.name), ap.id))
         self.index = {ap.id: number for number, ap in enumerate(self.aps)}
         self.tx: Ints = np.array([self.index[link.tx] for link in self.links], int)
         self.rx: Ints = np.array([self.index[link.rx] for link in self.links], int)
@@ -183,40 +154,27 @@ def natural(name: str) -> list[str]:
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
 
 
-def _aps(
-    polls: Sequence[PollData], levels: LinkFigures | None, links: list[Link], layout: Layout | None
-) -> list[ApEntry]:
-    aps: dict[str, ApEntry] = {}
-    for snapshot in (poll.snapshot() for poll in polls):
-        for ap in snapshot.foreign_aps:
-            aps.setdefault(ap.mac, ApEntry(ap.mac, ap.name, "foreign", ap.model))
-        own = {
-            ap.mac: ApEntry(ap.mac, ap.name, "listed", ap.model, ap.location, snapshot.controller)
-            for ap in snapshot.aps
-        }
-        for entry in own.values():
-            entry.location = None if entry.location == "default location" else entry.location  # Cisco's blank.
-        for radio in snapshot.radios:
-            if radio.ap_mac in own:
-                own[radio.ap_mac].radios.append(radio)
-        aps |= own
-    names, controllers = (levels.names, levels.controllers) if levels else ({}, {})
-    listeners = {link.rx for link in links}
-    for ap_id in sorted(listeners | {link.tx for link in links}):
-        entry = aps.setdefault(ap_id, ApEntry(ap_id, names.get(ap_id, ap_id), "foreign"))
-        if entry.presence == "foreign" and ap_id in listeners:
-            entry.presence, entry.controller = "gone", controllers.get(ap_id)
-    if layout is not None:
-        free = dict(enumerate(layout.aps))
-        # A new AP that took an old one's name also takes its place.
-        for entry in sorted(aps.values(), key=lambda ap: ap.presence != "listed"):
-            if (place := layout.find(entry.id, entry.name)) is not None and free.pop(place, None):
-                entry.place = place
-        for place, placed in free.items():
-            aps.setdefault(placed.name, ApEntry(placed.name, placed.name, "unseen", place=place))
-        for entry in aps.values():
-            entry.floor = None if entry.place is None else layout.site.floors[layout.floor[entry.place]].name
-    return list(aps.values())
+def _latest(poll: PollData, rows: dict[Link, int]) -> _Part:
+    readings = poll.readings()
+    at = np.array([rows.setdefault(readings.links[n], len(rows)) for n in readings.link.tolist()], int)
+    return at, {"rssi_dbm": readings.rssi_dbm}
+
+
+def _levels(levels: LinkFigures | None, rows: dict[Link, int], aps: dict[str, ApEntry]) -> list[_Part]:
+    """Adds the links and APs that the latest polls lack."""
+    if levels is None:
+        return []
+    for ap_id in {ap_id for link in levels.links for ap_id in link[:2]} - aps.keys():
+        aps[ap_id] = ApEntry(ap_id, levels.names.get(ap_id, ap_id), "foreign")
+    at = np.array([rows.setdefault(link, len(rows)) for link in levels.links], int)
+    return [(at, {name: levels.columns[name] for name in _LEVELS})]
+
+
+def _fading(fading: LinkFigures | None, rows: dict[Link, int]) -> list[_Part]:
+    if fading is None:
+        return []
+    at = np.array([rows.get(link, -1) for link in fading.links], int)
+    return [(at[at >= 0], {name: fading.columns[name][at >= 0] for name in _FADING})]
 
 
 def _medians(group: Ints, values: Floats, groups: int) -> Floats:

@@ -14,9 +14,10 @@ from collector.config.settings import Settings
 from collector.health import Health
 from collector.store.findings import Fits
 from collector.store.store import Store
+from collector.web.aps import ApEntry
 from collector.web.history import History, Selection, Series
 from collector.web.maps.sheets import Atlas, Sheet
-from collector.web.network import ApEntry, Network
+from collector.web.network import Network
 
 _RETIRED_AFTER_S = 3600.0  # For a controller that is in the store but not in the config.
 _FITS_READ = 1500
@@ -35,7 +36,7 @@ class Outlook:
         self._history = History(store.polls)
         self._atlas = Atlas(layout)
         self._seen = (-1, -1)
-        self._network = Network([], None, None, layout, 0)
+        self.network: Network  #: From the first `refresh`.
         self._fits: Fits | None = None
 
     def refresh(self) -> None:
@@ -50,13 +51,8 @@ class Outlook:
         since_s = max((poll.record.time_s for poll in polls), default=0) - _RETIRED_AFTER_S
         polls = [poll for poll in polls if poll.record.controller in ours or poll.record.time_s > since_s]
         fresh_s = 2 * max([self.settings.drift.hold, *(poll.record.interval_s for poll in polls)])
-        levels, fading = findings.latest_figures("levels"), findings.latest_figures("fading")
-        self._network = Network(polls, levels, fading, self.layout, fresh_s)
+        self.network = Network(polls, findings, self.layout, fresh_s)
         self._fits, self._seen = None, newest
-
-    @property
-    def network(self) -> Network:
-        return self._network
 
     @property
     def analyzes(self) -> bool:
@@ -83,6 +79,8 @@ class Outlook:
         pairs = frozenset(network.links[row][:2] for row in np.flatnonzero(links).tolist())
         listeners = [network.aps[number] for number in np.unique(network.rx[links]).tolist()]
         controllers = {ap.controller for ap in (*listeners, clients_of) if ap}
+        if None in controllers:  # An AP that has left could have been on any.
+            controllers.update(self.store.polls.controllers())
         return self._history.series(Selection(pairs, clients_of.id if clients_of else None), controllers, cuts_s)
 
     def alerts(self, since_s: float = float("inf")) -> list[Alert]:

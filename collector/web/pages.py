@@ -118,7 +118,7 @@ def link(outlook: Outlook) -> str:
     if outlook.layout and tx.place is not None and rx.place is not None:
         ends = [tx.place], [rx.place]
         geometry = float(outlook.layout.distance_m(*ends)[0]), bool(outlook.layout.los(*ends)[0])
-    rows = sorted(np.flatnonzero(joining), key=lambda row: (network.band[row], network.links[row].tx != tx.id))
+    rows = sorted(np.flatnonzero(joining).tolist(), key=lambda row: (network.band[row], network.links[row].tx != tx.id))
     return _page(
         "link.html",
         outlook,

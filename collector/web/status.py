@@ -131,7 +131,7 @@ class Status:
             detail = "No AP reports a neighbor." if self.aps else "There are no readings so far."
             return Verdict("unknown", "idle", "Nothing to watch yet", detail)
         if self.learning_links > self.links / 2:
-            detail = f"Finding the normal levels of {size}. No drift alert fires before then."
+            detail = f"Finding the normal levels of {size}. Drift alerts wait for that."
             return Verdict("learning", "idle", self._learning_headline(), detail)
         rest = f" {self.learning_links:,} of the links are still being learned." if self.learning_links else ""
         return Verdict("quiet", "good", "No alerts", f"Watching {size}.{rest}")

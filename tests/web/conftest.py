@@ -1,4 +1,5 @@
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -52,11 +53,12 @@ def page(browser):
     context.set_default_timeout(90_000)
     page = context.new_page()
     page.faults = faults = []
-    own = ("http://127.0.0.1:", "file:", "data:")
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: (faults.append(f"a script ran: {dialog.message}"), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+    page.on(
+        "request", lambda request: urlsplit(request.url).hostname in ("127.0.0.1", None) or faults.append(request.url)
+    )
     yield page
     context.close()
     assert not faults

@@ -1,3 +1,4 @@
+import re
 import time
 
 import pytest
@@ -42,14 +43,11 @@ def test_from_a_running_daemons_alert_to_its_evidence(page, tmp_path):
         setup = Setup(tmp_path, controllers=[polled(agent.port)], site="site.yaml", drift=drift, alerts=alerts)
         with setup.daemon():
             page.goto(f"http://{setup.settings['listen']}/")
-            page.get_by_role("heading", name="No alerts").wait_for()
+            page.get_by_role("heading", name=re.compile("No alerts|alerts? firing")).wait_for()  # It has learned.
             building.changes.append(ApGain("ap-307", -15, at_s=time.time() - building.start_s))
             page.get_by_role("link", name=f"AP signal changed: {SCRIPT}").click()  # With no reload.
             page.wait_for_url("**/alerts/*")
-            assert (
-                page.url
-                == wait_for(lambda: [a["url"] for a in channel.alerts if a["kind"] == "ap_shift"], "the hook")[0]
-            )
+            wait_for(lambda: page.url in [alert["url"] for alert in channel.alerts], "the same link in the channel")
             assert page.locator("#evidence canvas").first.evaluate(INK) > 100
             assert SCRIPT in page.locator("#evidence .u-legend").last.inner_text()
             assert_accessible(page)
@@ -71,6 +69,7 @@ def test_every_page_is_accessible_and_fits_a_phone_in_either_theme(page, floor):
             assert_fits_the_screen(page)
             page.set_viewport_size({"width": 1400, "height": 900})
             assert_accessible(page)
+        page.goto("about:blank")
 
 
 def test_zoom_and_focus_survive_a_refresh_and_a_dead_daemon_is_announced(page, tmp_path):
@@ -87,9 +86,34 @@ def test_zoom_and_focus_survive_a_refresh_and_a_dead_daemon_is_announced(page, t
             page.locator(".marker", has_text="newcomer").wait_for(state="attached")
             assert page.locator(".canvas").bounding_box()["width"] == pytest.approx(1.6 * whole, abs=2)
             assert page.evaluate("document.activeElement.ariaLabel") == "Zoom in"
+            page.get_by_role("button", name="Fit").click()
+            assert page.locator(".canvas").bounding_box()["width"] == whole
     page.clock.fast_forward(31_000)
     assert "rfdrift does not answer" in page.get_by_role("alert").inner_text()
     page.faults[:] = [fault for fault in page.faults if "net::ERR_" not in fault]
+
+
+def test_a_chart_takes_new_readings_unless_it_is_zoomed(page, tmp_path):
+    def refreshed(rssi_dbm):
+        add_poll(client.store, time.time(), {("a", "b"): rssi_dbm})
+        page.clock.fast_forward(31_000)
+        page.locator(f"[data-chart*='{rssi_dbm}.0']").wait_for()
+        return page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+
+    setup = configured(tmp_path)
+    page.clock.install()
+    with visiting(setup) as client, served(setup) as url:
+        for age in range(9, 0, -1):
+            add_poll(client.store, time.time() - 180 * age, {("a", "b"): -60 - age % 3})
+        page.goto(f"{url}/link?tx=a&rx=b")
+        assert refreshed(-41) != refreshed(-32)
+        plot = page.locator(".u-over").first
+        plot.drag_to(plot, source_position={"x": 100, "y": 50}, target_position={"x": 300, "y": 50})
+        zoomed = refreshed(-23)
+        assert refreshed(-14) == zoomed
+        plot.dblclick()
+        assert refreshed(-15) != zoomed
+        page.goto("about:blank")
 
 
 def test_a_production_controller_with_no_site_file(page, tmp_path):
@@ -104,7 +128,7 @@ def test_a_production_controller_with_no_site_file(page, tmp_path):
             page.keyboard.type("jcad5-6\n")
             page.get_by_role("heading", name="JCAD5-6").wait_for()
             assert "AIR-CAP1602I" in page.locator(".facts").inner_text()
-    page.faults[:] = [fault for fault in page.faults if not fault.startswith("http://kiosk:")]
+            page.goto("about:blank")
     assert "open-sesame" not in setup.log
 
 

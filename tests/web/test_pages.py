@@ -1,3 +1,4 @@
+import shutil
 import time
 from dataclasses import replace
 from typing import get_args
@@ -13,8 +14,10 @@ from collector.health import Health
 from collector.shapes.fading import K_MEANING
 from collector.simulator.changes import ApOff, ApRename
 from collector.simulator.plans import u_floor
+from collector.store.poll_layout import PollRecord
 from collector.web.api import ENDPOINTS
 from collector.web.pages import PAGES
+from collector.workers.intake import Intake
 from tests.support.pages import HOSTILE_NAMES, HOUR_S, SCRIPT, add_poll, configured, live_through, read, visiting
 
 LISTS = ("/", "/alerts", "/aps", "/links", "/models", "/collection")
@@ -35,8 +38,9 @@ def test_links_lead_to_pages_on_which_names_are_only_text(client):
             assert tag != "script" or "static/" in attributes["src"], url
             assert not [name for name in attributes if name.startswith("on") or name == "style"], url
         assert "None" not in page.text, url
-        for target in (urljoin(url, each) for each in page.values("href") + page.values("src")):
-            assert target.startswith("/"), target
+        for reference in page.values("href") + page.values("src"):
+            assert reference.startswith((".", "#")), "only relative links work behind a proxy's path"
+            target = urljoin(url, reference)
             if target not in seen and sum(urlsplit(each).path == urlsplit(target).path for each in seen) < 2:
                 seen.add(target)
                 waiting.append(target)
@@ -134,6 +138,27 @@ def test_an_alert_outlives_its_readings_and_its_aps(tmp_path, kind):
         for _ in ("with no poll", "with other APs"):
             assert all("Gone." in read(client, path).text for path in ("/", "/alerts/ab", "/alerts/cd"))
             add_poll(client.store, time.time(), {("a", "b"): -60})
+
+
+def test_a_client_alert_shows_the_median_client(floor, tmp_path):
+    shutil.copytree(floor.setup.config.parent, tmp_path, dirs_exist_ok=True)
+    with visiting(configured(tmp_path)) as client:
+        client.store.alerts.record([replace(floor.alert, id="c1", kind="client_shift", links=())])
+        chart = read(client, "/alerts/c1").charts()["RSSI of its median client"]
+        (poll,) = client.store.polls.latest()
+    radios = [radio for radio in poll.snapshot().radios if radio.ap_mac == floor.alert.details["ap_ids"][0]]
+    assert [line["y"][-1] for line in chart["lines"]] == [radio.client_median_dbm for radio in radios]
+
+
+def test_a_silent_controller_has_its_polls_for_evidence(tmp_path):
+    health = Health()
+    with visiting(configured(tmp_path), health) as client:
+        intake = Intake(client.store, health, ["wlc"], alerting=True)
+        for attempt in range(3):
+            intake.add_now(PollRecord(controller="wlc", time_s=0, interval_s=180, error=f"timeout {attempt}"), None)
+        (alert,) = client.store.alerts.firing()
+        assert "Collection has stalled" in read(client, "/").text
+        assert "timeout 0" in read(client, f"/alerts/{alert.id}").text
 
 
 def test_a_dead_ap_stays_on_the_graph_and_a_renamed_one_keeps_its_history(tmp_path):

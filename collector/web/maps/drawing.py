@@ -8,9 +8,10 @@ import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.channels import BANDS
+from collector.web.aps import ApEntry
 from collector.web.maps.labels import label_levels
 from collector.web.maps.sheets import Sheet
-from collector.web.network import ApEntry, Network, largest
+from collector.web.network import Network, largest
 from collector.web.words import shortened
 
 CHANGED_DB, MUCH_CHANGED_DB = 3.0, 6.0

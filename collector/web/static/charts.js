@@ -25,12 +25,12 @@ export function drawCharts() {
     const data = [chart.x, ...chart.lines.map((line) => line.y)];
     const shape = JSON.stringify([chart.title, chart.marks, chart.lines.map((line) => [line.label, line.style])]);
     const known = plots.get(element);
-    if (known?.shape === shape && isZoomed(known.plot)) continue; // Someone is looking closely; a double click lets go.
+    if (known?.title === chart.title && isZoomed(known.plot)) continue; // Someone is looking closely; a double click lets go.
     if (known?.shape === shape) {
       known.plot.setData(data);
     } else {
       forget(element);
-      plots.set(element, { shape, plot: new uPlot(options(chart, element), data, element) });
+      plots.set(element, { title: chart.title, shape, plot: new uPlot(options(chart, element), data, element) });
       resizer.observe(element);
     }
   }
@@ -132,8 +132,8 @@ function drawMarks(plot, marks) {
     ctx.lineTo(x, bbox.top + bbox.height);
     ctx.stroke();
     const width = ctx.measureText(label).width;
-    const left = Math.max(label === "Onset" ? x - width : x - width / 2, takenTo);
-    if (left <= x + width / 2) {
+    const left = Math.max(Math.min(label === "Onset" ? x - width : x - width / 2, ctx.canvas.width - width), takenTo);
+    if (left <= x + width / 2 && left + width <= ctx.canvas.width + 1) {
       ctx.fillText(label, left, bbox.top - 5 * px);
       takenTo = left + width + 6 * px;
     }
