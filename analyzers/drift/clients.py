@@ -14,6 +14,8 @@ _LEAST_CLIENTS = 3
 _LASTING_DAYS, _LEAST_HISTORY_DAYS, _MEMORY_DAYS = 2, 3, 28
 #: Days' worth of weight that the site's variance has in each radio's own.
 _POOLED_DAYS = 6
+#: A few days of history give a poor variance, and weekends differ from weekdays.
+_CAUTION = 2.0
 
 
 class Weakening(NamedTuple):
@@ -70,7 +72,7 @@ class ClientDays(Table):
         mean_db = ratio(self.low_sum_db, self.low_days)
         spread = 1 / np.maximum(self.low_days, 1) + 1 / np.maximum(self.days.max(axis=0), 1)
         day_slots = round(watch.settings.learn_s / watch.slot_s)
-        sure = mean_db**2 * weight.sum(axis=0) / spread / 2 > 1.5 * watch.prices(max(day_slots, 1)).ap
+        sure = mean_db**2 * weight.sum(axis=0) / spread / 2 > _CAUTION * watch.prices(max(day_slots, 1)).ap
         weaker = low & sure & (self.low_days >= _LASTING_DAYS) & (mean_db <= -LEAST_LOSS_DB) & ~self.reported
         recovered = self.reported & judged & (change_db > -0.4 * LEAST_LOSS_DB)
         self.reported = (self.reported | weaker) & ~recovered
