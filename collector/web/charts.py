@@ -101,6 +101,7 @@ def k_over_time(series: Series) -> tuple[Floats, Floats]:
 
 def k_chart(title: str, time_s: Floats, lines: list[Line], **more: Any) -> Chart:
     note = f"Each point is K over the {K_WINDOW[0]} to {K_WINDOW[1]} polls before it, and no lower than {LEAST_K}."
+    note += " A step in level can pull it down for a while."
     empty = f"K needs {K_WINDOW[0]} polls, and readings that vary."
     return Chart(title=title, unit="K", x=time_s, lines=lines, log_y=True, note=note, empty=empty, **more)
 
