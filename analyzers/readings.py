@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.channels import BANDS, channel_freq_mhz
@@ -102,11 +102,7 @@ class Readings:
                 numbers = [rows.setdefault(link, len(rows)) for link in part.links]
                 renumbered[id(part.links)] = np.array(numbers, np.int32)
             aps.update(part.aps)
-        columns = {
-            name: np.concatenate([getattr(part, name) for part in parts])
-            for name in _COLUMNS
-            if name != "link"
-        }
+        columns = {name: _joined([getattr(part, name) for part in parts]) for name in _COLUMNS if name != "link"}
         link = np.concatenate([renumbered[id(part.links)][part.link] for part in parts])
         return cls(links=tuple(rows), aps=aps, link=link, **columns)
 
@@ -129,6 +125,15 @@ class Readings:
             rows = in_band[self.link] & np.isnan(carrier_mhz)
             carrier_mhz[rows] = channel_freq_mhz(band, self.channel[rows])
         return carrier_mhz
+
+
+def _joined(columns: list[NDArray[Any]]) -> NDArray[Any]:
+    """A column that is one and the same scalar in every part goes on taking no memory."""
+    if all(column.strides == (0,) and len(column) for column in columns):
+        values = np.unique([column[0] for column in columns])
+        if len(values) == 1:
+            return np.broadcast_to(values[0], sum(map(len, columns)))
+    return np.concatenate(columns)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

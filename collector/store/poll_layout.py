@@ -127,7 +127,7 @@ class PollData:
             channel=links["channel"] ^ channels[listeners],
             tx_channel=links["tx_channel"] ^ channels[senders],
             tx_power_dbm=self._radio_figure("max_power_dbm", np.nan)[senders],
-            partial=links["cut"],
+            partial=links["cut"] if links["cut"].any() else False,
         )
 
     def client_readings(self) -> Readings:

@@ -1,7 +1,7 @@
 """Numbers for the APs, radios, links and clients of one controller, so that a poll stores no names."""
 
-import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from sys import intern
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -36,39 +36,45 @@ class Roster:
         self.aps: Register[Ap] = Register()
         self.radios: Register[tuple[str, int]] = Register()  #: MAC and slot; -1 for an unknown slot.
         self.clients: Register[str] = Register()
-        self._links: Register[tuple[str, str, str, int, int]] = Register()
+        self._link_numbers: dict[tuple[str, str, str, int, int], int] = {}  # Only a writer fills it.
         self._saved = [0, 0, 0, 0]
         self.links: tuple[Link, ...] = ()
         self.listener: Ints = np.empty(0, np.int32)  #: Each link's two radios.
         self.sender: Ints = np.empty(0, np.int32)
 
     def __len__(self) -> int:
-        return sum(len(register.entries) for register in self._registers())
+        return sum(map(len, self._entries()))
 
     def link_numbers(self, links: Iterable[tuple[str, str, str, int, int]]) -> Ints:
-        """`links` are plain tuples in the order of Link's fields."""
-        numbers = self._links.numbers(links)
-        if new := [Link._make(link) for link in self._links.entries[len(self.links) :]]:
-            self.listener = np.append(self.listener, self.radios.numbers((n.rx, n.rx_slot) for n in new))
-            self.sender = np.append(self.sender, self.radios.numbers((n.tx, n.tx_slot) for n in new))
-            self.links += tuple(new)
-        return numbers
+        """`links` are plain tuples in the order of Link's fields. New ones are added."""
+        known, numbers, new = self._link_numbers, [], []
+        for link in links:
+            if (number := known.get(link)) is None:
+                new.append(Link._make(link))
+                number = known[new[-1]] = len(known)
+            numbers.append(number)
+        self._add_links(new)
+        return np.array(numbers, np.int32)
 
-    def take_additions(self) -> list[list[Any]]:
+    def take_additions(self) -> list[Sequence[Any]]:
         """What was added since the last call: APs, radios, clients and links."""
-        registers = self._registers()
-        additions = [register.entries[saved:] for register, saved in zip(registers, self._saved, strict=True)]
-        self._saved = [len(register.entries) for register in registers]
+        additions = [entries[saved:] for entries, saved in zip(self._entries(), self._saved, strict=True)]
+        self._saved = list(map(len, self._entries()))
         return additions
 
     def extend(self, additions: list[list[Any]]) -> None:
-        """Replay what `take_additions` gave, after its trip through JSON."""
+        """For a reader: replay what `take_additions` gave, after its trip through JSON."""
         aps, radios, clients, links = additions
         self.aps.numbers(Ap(*ap) for ap in aps)
         self.radios.numbers((mac, slot) for mac, slot in radios)
         self.clients.numbers(clients)
-        one = sys.intern
-        self.link_numbers((one(tx), one(rx), one(band), tx_slot, rx_slot) for tx, rx, band, tx_slot, rx_slot in links)
+        self._add_links([Link(intern(tx), intern(rx), intern(band), *slots) for tx, rx, band, *slots in links])
 
-    def _registers(self) -> tuple[Register[Any], ...]:
-        return self.aps, self.radios, self.clients, self._links
+    def _add_links(self, new: list[Link]) -> None:
+        if new:
+            self.listener = np.append(self.listener, self.radios.numbers((n.rx, n.rx_slot) for n in new))
+            self.sender = np.append(self.sender, self.radios.numbers((n.tx, n.tx_slot) for n in new))
+            self.links += tuple(new)
+
+    def _entries(self) -> tuple[Sequence[Any], ...]:
+        return self.aps.entries, self.radios.entries, self.clients.entries, self.links

@@ -19,6 +19,7 @@ from collector.shapes.fits import fits_json
 from collector.store.findings import FigureKind, LinkFigures
 from collector.store.influx.series import K_FIELDS
 from collector.store.store import Store
+from collector.workers import memory
 from collector.workers.batches import batches, client_levels
 from collector.workers.cursors import ANALYZED_POLLS, OTHERS_ALERTS
 from collector.workers.intake import Intake, log_alert
@@ -64,6 +65,7 @@ class Analyst:
                     step()
             except Exception as error:  # One analysis that fails must not cost the others.
                 failures.append(error)
+            memory.give_back()
         if failures:
             raise failures[0]
 

@@ -7,7 +7,7 @@ import numpy as np
 from analyzers.readings import ClientLevels
 from collector.store.poll_layout import PollData
 
-_READINGS_AT_ONCE = 100_000
+_READINGS_AT_ONCE = 60_000
 _POLLS_AT_ONCE = 500
 
 

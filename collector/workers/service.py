@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 
 from collector.errors import RfdriftError
-from collector.workers import systemd
+from collector.workers import memory, systemd
 from collector.workers.daemon import Daemon, Plan
 from collector.workers.scheduler import describe
 
@@ -31,10 +31,8 @@ class Service:
         """Until SIGTERM or SIGINT. SIGHUP reads the config and the site again."""
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             signal.signal(number, lambda received, _: self._signals.put(received))
+        memory.tune()
         plan: Plan | None = self._load()
-        # A poll makes some 100,000 tuples and no cycles. At its default the collector would scan them over
-        # and over.
-        gc.set_threshold(50_000)
         fallback, reload_error = None, None
         while plan is not None:
             with ExitStack() as running:
