@@ -1,10 +1,11 @@
 """Scores the detector on simulated buildings: false alerts, misses, delay and blame, beside a 3-sigma rule.
 
     python benchmarks/alerts.py quiet --ap-days 30000
-    python benchmarks/alerts.py changes --buildings 40
+    python benchmarks/alerts.py changes --seed 3000
     python benchmarks/alerts.py sizes --buildings 10
 
-Each seed is a building with its own plan, size and habits. Seeds below 2000 were used in tuning. Even seeds
+Each seed is a building with its own plan, size and habits. Seeds below 2000 were used in tuning, and for
+`changes` those below 3000. Even seeds
 use the simulator that ships with rfdrift, and odd ones the second generator in tests/support.
 """
 
@@ -77,16 +78,31 @@ def generator_of(building):
     return "simulator" if isinstance(building, Building) else "second"
 
 
+def note_channels(channels, trials, readings, start_s):
+    """Collect the channels of each trial's APs, from an hour before its change to its deadline."""
+    for trial in trials:
+        since_s, until_s = start_s + trial.change.at_s + np.array([-HOUR_S, trial.deadline_s])
+        if trial.name in ("dim", "move", "link") and readings.time_s[-1] > since_s and readings.time_s[0] < until_s:
+            rows = (readings.time_s > since_s) & (readings.time_s < until_s)
+            for link, channel in set(zip(readings.link[rows].tolist(), readings.channel[rows].tolist(), strict=True)):
+                _, rx, band, *_ = readings.links[link]
+                if readings.name(rx) in trial.aps:
+                    channels[trial].setdefault((rx, band), set()).add(channel)
+
+
 def run(building, trials, days, peer=False):
     building.changes += [trial.change for trial in trials]
     detector, events, polls_s, rule = Detector(layout=Layout(building.site)), [], [], None
+    channels = defaultdict(dict)
     for readings, clients in building.polls(days * DAY_S):
+        note_channels(channels, trials, readings, building.start_s)
         events += detector.update(readings, clients)
         polls_s += (np.unique((readings.time_s // 180).astype(int)) * 180).tolist()
         if peer:
             rule = rule or ThreeSigma(len(readings.links), building.start_s)
             rule.update(readings)
-    return *score(trials, events, building.start_s, polls_s), rule
+    retuned = {trial for trial, radios in channels.items() if any(len(seen) > 1 for seen in radios.values())}
+    return *score(trials, events, building.start_s, polls_s), rule, retuned
 
 
 def quiet(options):
@@ -97,7 +113,7 @@ def quiet(options):
         building, _ = building_of(seed, options.sizes or (12, 21, 40, 60, 150, 300, 500))
         aps = sum(len(floor.aps) for floor in building.site.floors)
         days = 9 if aps > 100 else 15
-        _, false_alerts, rule = run(building, [], days, peer=True)
+        _, false_alerts, rule, _ = run(building, [], days, peer=True)
         totals[generator_of(building), aps].update(ap_days=aps * (days - 1), ours=len(false_alerts), rule=rule.alerts)
         print(f"seed {seed}: {aps} APs, {aps * (days - 1)} AP-days", file=sys.stderr)
         for alert in false_alerts:
@@ -110,7 +126,7 @@ def quiet(options):
 
 def changes(options):
     """The changes follow one another a day apart, in a new order for each building, and none is undone."""
-    outcomes, false_count, ap_days = defaultdict(list), 0, 0
+    outcomes, steady, false_count, ap_days = defaultdict(list), defaultdict(list), 0, 0
     for seed in range(options.seed, options.seed + options.buildings):
         building, random = building_of(seed, options.sizes or (12, 21, 30, 40))
         draws = Trials(building.site, random)
@@ -118,22 +134,25 @@ def changes(options):
         trials = [draws.draw(name, (day + 1.2 + random.uniform(0, 0.6)) * DAY_S) for day, name in enumerate(names)]
         if isinstance(building, Building):
             trials.append(draws.draw("clients", 8.7 * DAY_S))
-        found, false_alerts, _ = run(building, trials, 14.2)
+        found, false_alerts, _, retuned = run(building, trials, 14.2)
         false_count += len(false_alerts)
         ap_days += 13 * sum(len(floor.aps) for floor in building.site.floors)
         for outcome in found:
             outcomes[outcome.trial.name].append((generator_of(building), outcome))
+            if outcome.trial not in retuned:
+                steady[outcome.trial.name].append(outcome)
             if outcome.verdict != "right":
                 print(f"seed {seed}: {outcome.verdict}: {outcome.trial.change}", file=sys.stderr)
         for alert in false_alerts:
             print(f"seed {seed}: false: {alert.summary}", file=sys.stderr)
-    print("change    trials   right  simulator  second  median delay  others")
+    print("change    trials   right  simulator  second  on steady channels  median delay  others")
     for name in Trials.NAMES:
         every = [outcome for _, outcome in outcomes[name]]
         shares = [share_right([o for by, o in outcomes[name] if by == which]) for which in ("simulator", "second")]
         delay_min = np.median([outcome.delay_s for outcome in every if outcome.delay_s] or [np.nan]) / 60
         others = dict(Counter(outcome.verdict for outcome in every if outcome.verdict != "right"))
         rates = f"{share_right(every):>8}{shares[0]:>11}{shares[1]:>8}"
+        rates += f"{share_right(steady[name]):>14} of {len(steady[name]):2}"
         print(f"{name:10}{len(every):6}{rates}{delay_min:10.0f} min  {others}")
     off_by_m = [outcome.off_by_m for _, outcome in outcomes["wall"] if outcome.off_by_m is not None]
     print("Walls were placed within {:.1f} m (median) and {:.1f} m (95%).".format(*np.percentile(off_by_m, [50, 95])))

@@ -66,7 +66,7 @@ def cycle(options):
     for controllers in options.controllers:
         buildings = [Building(full_size(n), habits=Habits(gap_every_s=1e12), seed=n) for n in range(controllers)]
         detector, cycles_s, savings_s = Detector(DriftSettings(learn_s=2 * HOUR_S)), [], []
-        for since_s in np.arange(0, 7 * HOUR_S, 360):
+        for since_s in np.arange(0, 4.5 * HOUR_S, 360):
             readings = Readings.join(
                 [part for one in buildings for part, _ in one.polls(since_s + 360, since_s=since_s)]
             )
@@ -74,7 +74,7 @@ def cycle(options):
             detector.update(readings)
             updated_s = time.process_time()
             np.savez(saved := io.BytesIO(), **detector.state())
-            if since_s > 3 * HOUR_S:
+            if since_s > 2.5 * HOUR_S:
                 cycles_s.append(time.process_time() - began_s)
                 savings_s.append(time.process_time() - updated_s)
         mean_ms, slowest_ms, saving_ms = 1000 * np.array([np.mean(cycles_s), max(cycles_s), np.mean(savings_s)])

@@ -20,8 +20,8 @@ _SEED_Z = 3.0
 _UNEVENNESS = 0.2
 #: Prices in log likelihood: of drawing the area round one more AP, and of the two ends of a wall.
 _AP_PRICE, _WALL_PRICE = 1.0, 10.0
-#: A change confined to one AP's paths is more often that AP's doing.
-_ONE_AP_PRICE = 15.0
+#: A change confined to one AP's paths is more often that AP's doing, and the more so the larger it is than a wall's.
+_ONE_AP_PRICE, _WALL_DB = 15.0, 7.0
 #: The chance that a pair changed, if a drawn wall crosses it and if not.
 _BEHIND_WALL, _BESIDE_WALL = 0.9, 0.01
 #: The chance that a pair strays by a region's amount for no lasting reason, and the odds needed against that.
@@ -123,7 +123,7 @@ def _fit(
     rows = np.flatnonzero(np.isin(graph.path, paths[changed[pair]]) & (shift_db[graph.band] != 0))
     effect_db = shift_db[graph.band[rows]]
     at_one_ap = np.bincount(ends[:, changed].ravel(), minlength=1).max() >= 0.9 * changed.sum()
-    price = prices.group + _ONE_AP_PRICE * at_one_ap
+    price = prices.group + (_ONE_AP_PRICE * max(abs(start_db) / _WALL_DB, 1) ** 3 if at_one_ap else 0)
     cause = Cause(
         shape="region",
         rows=rows,
