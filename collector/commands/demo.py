@@ -30,6 +30,7 @@ def command(duration_s: float | None, listen: str | None) -> None:
     import logging
 
     from collector.commands.demo_story import Story
+    from collector.workers.daemon import Daemon
     from collector.workers.demo import demo
     from collector.workers.logs import start_logging
     from collector.workers.service import Service
@@ -38,4 +39,9 @@ def command(duration_s: float | None, listen: str | None) -> None:
     logging.getLogger("collector.workers.intake").setLevel(logging.ERROR)  # The story tells of alerts itself.
     with demo(listen) as (plan, building):
         story = Story(building)
-        Service(lambda: plan, lambda daemon: story.tell(daemon) or time.monotonic() < end_at).run()
+
+        def watch(daemon: Daemon) -> bool:
+            story.tell(daemon)
+            return time.monotonic() < end_at
+
+        Service(lambda: plan, watch).run()

@@ -12,7 +12,7 @@ from collector.store.store import Store
 from collector.workers.daemon import Daemon
 from collector.workers.demo import HOLD_S, INCIDENTS, LEARN_S
 
-_LINKS_SHOWN = 3
+_LINKS_SHOWN = {"restless": 0.1, "typical": 0.5, "steady": 0.9}  # By their rank in K.
 _FIRST_K_SAMPLES = 12
 
 
@@ -79,18 +79,17 @@ class Story:
         figures = store.findings.latest_figures("fading")
         if figures is None or figures.columns["samples"].max(initial=0) < _FIRST_K_SAMPLES:
             return False
-        k, k_high, samples = (figures.columns[name] for name in ("k", "k_high", "samples"))
-        ranked = np.argsort(k_high)[: np.isfinite(k_high).sum()]  # Surely low, and not by chance.
+        k, samples = figures.columns["k"], figures.columns["samples"]
+        ranked = np.argsort(k)[: np.isfinite(k).sum()]
         if not len(ranked):
             return False
-        self._announce(
-            f"K-factors of {np.isfinite(k).sum()} links; the median is {np.nanmedian(k):.0f}. The least steady:"
-        )
+        self._announce(f"K-factors of {len(ranked)} links, from their first few readings. Three of them:")
         rows = [
-            (figures.names[link.tx], figures.names[link.rx], link.band, number(k[row]), samples[row])
-            for row in ranked[:_LINKS_SHOWN]
+            (word, figures.names[link.tx], figures.names[link.rx], link.band, number(k[row]), samples[row])
+            for word, share in _LINKS_SHOWN.items()
+            for row in [ranked[int(share * len(ranked))]]
             for link in [figures.links[row]]
         ]
-        print_table(("Sender", "Listener", ">GHz", ">K", ">Readings"), rows)
+        print_table(("Link", "Sender", "Listener", ">GHz", ">K", ">Readings"), rows)
         say(K_MEANING)
         return True

@@ -16,6 +16,7 @@ from collector.store.packing import Layout, pack_columns, unpack_columns
 from collector.store.roster import Roster
 
 _UNKNOWN = -32768
+_SHARED_FIELDS = ("controller", "time_s", "model", "software", "refresh_s", "partial", "warnings", "cost")
 _RADIO_FIGURES = (
     *("channel", "tx_power_dbm", "max_power_dbm", "noise_dbm", "utilization", "clients", "width_mhz"),
     *("client_median_dbm", "clients_measured"),
@@ -59,10 +60,15 @@ class PollRecord:
 
     @classmethod
     def of(cls, snapshot: Snapshot, interval_s: float) -> "PollRecord":
-        copied = ("controller", "time_s", "model", "software", "refresh_s", "partial", "warnings", "cost")
-        figures: dict[str, Any] = {name: getattr(snapshot, name) for name in copied}
+        figures: dict[str, Any] = {name: getattr(snapshot, name) for name in _SHARED_FIELDS}
         figures |= {name: len(getattr(snapshot, name)) for name in ("aps", "radios", "links", "clients")}
         return cls(interval_s=interval_s, **figures)
+
+    def snapshot(self, **tables: Any) -> Snapshot:
+        """The poll again, given its rows."""
+        shared: dict[str, Any] = {name: getattr(self, name) for name in _SHARED_FIELDS}
+        shared.update(tables, warnings=tuple(self.warnings))
+        return Snapshot(**shared)
 
     def summary(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if key not in ("controller", "time_s")}
@@ -192,15 +198,7 @@ class PollData:
             for n, radio, rssi, noise in _rows(self._clients, "number", "radio", "rssi_dbm", "noise_dbm")
             for mac, slot in [roster.radios.entries[radio]]
         ]
-        return Snapshot(
-            controller=record.controller,
-            time_s=record.time_s,
-            model=record.model,
-            software=record.software,
-            refresh_s=record.refresh_s,
-            warnings=tuple(record.warnings),
-            partial=record.partial,
-            cost=record.cost,
+        return record.snapshot(
             aps=tuple(ap for ap, foreign in aps if not foreign),
             foreign_aps=tuple(ap for ap, foreign in aps if foreign),
             radios=tuple(radio for radio, foreign in radios if not foreign),

@@ -92,13 +92,7 @@ def _snapshot(record: PollRecord, rows: dict[str, list[Row]]) -> Snapshot:
     ]
     cut_lists = {link[:2] for link, row in zip(links, rows["rf_link"], strict=True) if row.get("partial")}
     lost_rows = len(links) < record.links
-    return Snapshot(
-        controller=record.controller,
-        time_s=record.time_s,
-        model=record.model,
-        software=record.software,
-        refresh_s=record.refresh_s,
-        cost=record.cost,
+    return record.snapshot(
         partial=record.partial or lost_rows,
         cut_lists=frozenset({link[:2] for link in links} if lost_rows else cut_lists),
         aps=tuple(Ap(row["mac"], row["name"], row.get("model"), row.get("location")) for row in rows["rf_ap"]),
