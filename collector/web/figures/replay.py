@@ -15,6 +15,7 @@ from collector.web.figures.canvas import drawing
 
 _MOST_PANELS, _MOST_LINKS = 24, 6
 _ALERT_COLOUR = "#c8102e"
+_DAY_S = 86400  # Matplotlib's dates count days from 1970.
 
 
 def draw_replay(replayed: Replayed, path: Path) -> None:
@@ -26,10 +27,11 @@ def draw_replay(replayed: Replayed, path: Path) -> None:
     rows = max(1, math.ceil(len(alerts) / columns))
     with drawing(path, 8 * columns + 1, 1.9 * rows + 1) as figure:
         panels = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
-        for axes, alert in zip(panels, alerts or [None], strict=False):
+        for axes, alert in zip(panels, alerts, strict=False):
             _draw_links(axes, replayed, alert, times_s, levels_dbm)
-            if alert:
-                _draw_alert(axes, alert, replayed.last_s)
+            _draw_alert(axes, alert, replayed.last_s)
+        if not alerts:
+            _draw_links(panels[0], replayed, None, times_s, levels_dbm)
         if len(panels) > max(len(alerts), 1):
             panels[-1].set_axis_off()
             panels[-3].tick_params(labelbottom=True)
@@ -57,20 +59,15 @@ def _draw_links(axes: Axes, replayed: Replayed, alert: Alert | None, times_s: Fl
         band = f", {latest.links[number].band} GHz" if latest.links[number].band else ""
         label = printable(" to ".join(filter(None, ends[number])) + band)[:48]
         # A label that starts with an underscore would be left out of the legend.
-        axes.plot(_days(times_s), levels_dbm[number], ".-", markersize=2, linewidth=0.6, label=f" {label}")
+        axes.plot(times_s / _DAY_S, levels_dbm[number], ".-", markersize=2, linewidth=0.6, label=f" {label}")
     axes.set_ylabel("RSSI, dBm")
     if chosen:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="x-small", frameon=False)
 
 
 def _draw_alert(axes: Axes, alert: Alert, last_s: float) -> None:
-    axes.axvline(_days(alert.started_s), color=_ALERT_COLOUR, linestyle="--", linewidth=1)
-    axes.axvspan(_days(alert.fired_s), _days(alert.resolved_s or last_s), color=_ALERT_COLOUR, alpha=0.1, lw=0)
+    axes.axvline(alert.started_s / _DAY_S, color=_ALERT_COLOUR, linestyle="--", linewidth=1)
+    axes.axvspan(alert.fired_s / _DAY_S, (alert.resolved_s or last_s) / _DAY_S, color=_ALERT_COLOUR, alpha=0.1, lw=0)
     subject = ", ".join(filter(None, alert.aps[:2])) or alert.floor or ""
     change = "" if alert.change_db is None else f"{alert.change_db:+.1f} dB"
     axes.set_title(printable("   ".join([alert.kind, subject[:60], change])), loc="left", fontsize="medium")
-
-
-def _days(time_s: Floats | float) -> Floats:
-    """Matplotlib's dates count days from 1970."""
-    return np.asarray(time_s) / 86400
