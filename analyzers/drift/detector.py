@@ -15,6 +15,7 @@ from analyzers.drift.lasting import Finding
 from analyzers.drift.scatter import CHECK_SLOTS, Scatter, Unsteady
 from analyzers.drift.settings import SLOTS_PER_HOLD, DriftSettings
 from analyzers.drift.shifts import Shift
+from analyzers.drift.silences import review_silences
 from analyzers.drift.steps import Steps
 from analyzers.drift.trends import BLOCK_SLOTS, Trends
 from analyzers.drift.watch import Watch
@@ -82,9 +83,13 @@ class Detector:
                 self._let_go(incident, "accepted", time_s)
         return self._news()
 
-    def state(self) -> dict[str, np.ndarray]:
-        """All that a new Detector needs to carry on from here, as arrays of numbers."""
-        return saving.save(self._watch, self._intake, self._steps, self._incidents)
+    def state(self, *, copy: bool = True) -> dict[str, np.ndarray]:
+        """All that a new Detector needs to carry on from here, as arrays of numbers.
+
+        Without `copy` they are the detector's own: only read them, and only until the next call.
+        """
+        arrays = saving.save(self._watch, self._intake, self._steps, self._incidents)
+        return {name: array.copy() for name, array in arrays.items()} if copy else arrays
 
     def link_levels(self) -> LinkLevels:
         watch, levels = self._watch, self._watch.levels
@@ -106,7 +111,7 @@ class Detector:
         if len(slot.clients.radio):
             self._clients.add(watch, slot.clients)
 
-        self._check_silence()
+        review_silences(watch, self._incidents, self._wording)
         for finding in self._steps.find(watch):
             self._take_finding(finding)
         for finding in self._trends.find(watch):
@@ -136,12 +141,6 @@ class Detector:
             if not self._clients.reported[ap]:
                 self._clients.relearn(ap)
 
-    def _check_silence(self) -> None:
-        watch = self._watch
-        for ap in watch.presence.newly_silent(watch.graph, watch.mature()):
-            if watch.presence.successor(watch.graph, ap, watch.slot_s) is None:
-                self._incidents.fire(self._wording.silent(ap), watch.graph.aps[ap])
-
     def _check_scatter(self) -> None:
         aps = self._watch.graph.aps
         fired, calmed = self._unsteady.check(self._watch, self._scatter)
@@ -161,10 +160,8 @@ class Detector:
     def _review_open(self) -> None:
         watch = self._watch
         for incident in self._incidents.open:
-            ap, shift = watch.graph.index.get(incident.ap), incident.shift
-            if incident.alert.kind == "ap_silent" and ap is not None and watch.presence.is_back(ap):
-                self._incidents.undo(incident)
-            elif shift and watch.tick % CHECK_SLOTS == 0 and shift.has_ebbed(watch):
+            shift = incident.shift
+            if shift and watch.tick % CHECK_SLOTS == 0 and shift.has_ebbed(watch):
                 self._incidents.undo(incident)
                 watch.levels.restart(shift.rows)
                 self._trends.break_at(shift.rows, explained=True)

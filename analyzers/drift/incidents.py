@@ -31,7 +31,7 @@ class Incidents:
 
     def fire(self, alert: Alert, ap: str = "", shift: Shift | None = None) -> None:
         graph = self._watch.graph
-        subject = ap or (shift and (shift.subject or graph.links[shift.rows[0]]))
+        subject = ap or (shift.subject or graph.links[shift.rows[0]] if shift else alert.details["ap_ids"][0])
         digest = hashlib.blake2b(ascii((alert.kind, subject, alert.started_s, alert.fired_s)).encode(), digest_size=6)
         self.open.append(Incident(replace(alert, id=digest.hexdigest()), self._watch.age_s, ap, shift))
         self.news.append(self.open[-1].alert)
@@ -41,6 +41,12 @@ class Incidents:
         alert = incident.alert
         details = {**alert.details, "ended": ending}
         self.news.append(replace(alert, resolved_s=max(time_s, alert.fired_s), details=details))
+
+    def reword(self, incident: Incident, alert: Alert) -> None:
+        """The same alert, with new figures."""
+        old = incident.alert
+        incident.alert = replace(alert, id=old.id, kind=old.kind, started_s=old.started_s, fired_s=old.fired_s)
+        self.news.append(incident.alert)
 
     def recover(self, kind: Kind, ap: str) -> None:
         for incident in self.open:
@@ -94,10 +100,8 @@ class Incidents:
                 shift.normal_dbm = shift.normal_dbm + sign * change.on(shift.rows)
 
     def _revise(self, incident: Incident, shift: Shift) -> None:
-        old = incident.alert
         incident.shift = shift
-        incident.alert = replace(self._describe(shift, old.started_s), id=old.id, kind=old.kind, fired_s=old.fired_s)
-        self.news.append(incident.alert)
+        self.reword(incident, self._describe(shift, incident.alert.started_s))
 
 
 def _scaled(shift: Shift, factor: float) -> Shift:

@@ -130,6 +130,13 @@ class Presence:
         life.reported |= silent
         return np.flatnonzero(silent).tolist()
 
+    def missing(self) -> Bools:
+        """The APs that have had lists of their own, and that witnesses now miss."""
+        return (self.life.quiet_slots > 0) & (self.listed.hits.max(axis=0) > SLOTS_PER_HOLD)
+
+    def mark_silent(self, aps: list[int]) -> None:
+        self.life.reported[aps], self.life.live_slots[aps] = True, 0
+
     def is_back(self, ap: int) -> bool:
         return bool(self.life.live_slots[ap] >= SLOTS_PER_HOLD)
 

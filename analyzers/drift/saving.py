@@ -31,21 +31,20 @@ Arrays = dict[str, np.ndarray]
 
 
 def save(watch: Watch, intake: Intake, steps: Steps, incidents: Incidents) -> Arrays:
-    """The arrays are copies, so they may be written out while the detector goes on."""
     words: dict[str, int] = {}
     waiting = trimmed(intake.waiting)
     arrays: Arrays = {
         "version": np.array(VERSION),
         "links": _numbered(watch.graph.links, words),
         "waiting_links": _numbered(waiting.links, words),
-        "starts_s": watch.starts_s.copy(),
-        "dispersion": steps.dispersion.copy(),
+        "starts_s": watch.starts_s,
+        "dispersion": steps.dispersion,
     }
     for prefix, table in (watch.link_tables | watch.ap_tables).items():
-        arrays |= {f"{prefix}_{name}": array.copy() for name, array in table.arrays().items()}
+        arrays |= {f"{prefix}_{name}": array for name, array in table.arrays().items()}
     for name, dtype in _WAITING_COLUMNS.items():
         arrays[f"waiting_readings_{name}"] = getattr(waiting, name).astype(dtype)
-    arrays |= {f"waiting_clients_{name}": getattr(intake.waiting_clients, name).copy() for name in CLIENT_COLUMNS}
+    arrays |= {f"waiting_clients_{name}": getattr(intake.waiting_clients, name) for name in CLIENT_COLUMNS}
     shifts = [incident.shift for incident in incidents.open if incident.shift]
     for name in LINK_ARRAYS:
         arrays[f"shifts_{name}"] = np.concatenate([getattr(shift, name) for shift in shifts] or [[]])

@@ -43,18 +43,24 @@ class Wording:
             "critical" if round(change_db) <= -_CRITICAL_LOSS_DB and kind != "link_shift" else "warning",
         )
 
-    def silent(self, ap: int) -> Alert:
+    def silent(self, aps: list[int]) -> Alert:
         watch = self._watch
-        started_s = min(float(watch.presence.life.last_alive_s[ap]), watch.now_s - watch.settings.hold_s)
-        rows = np.flatnonzero((watch.graph.tx == ap) & (watch.presence.heard.rate() > 0.5))
-        listeners = len(np.unique(watch.graph.rx[rows]))
+        started_s = min(float(watch.presence.life.last_alive_s[aps].min()), watch.now_s - watch.settings.hold_s)
+        rows = np.flatnonzero(np.isin(watch.graph.tx, aps) & (watch.presence.heard.rate() > 0.5))
+        listeners = len(np.setdiff1d(watch.graph.rx[rows], aps))
         summary = (
-            f"{self._named(ap)} has been silent since {self._moment(started_s)}. "
+            f"{self._named(aps[0])} has been silent since {self._moment(started_s)}. "
             f"It reports no neighbors, and is lost to the {_count(listeners, 'AP')} that used to hear it."
         )
+        if len(aps) > 1:
+            names = ", ".join(map(watch.graph.name, aps[:_MOST_APS])) + (" and more" if aps[_MOST_APS:] else "")
+            summary = (
+                f"{len(aps)} APs have been silent since {self._moment(started_s)}: {names}. "
+                "They went together, so look for a switch, a power circuit or a controller that they share."
+            )
         # An AP that never reported a list belongs to someone else.
-        severity: Severity = "critical" if watch.presence.listed.hits[:, ap].any() else "info"
-        return self._alert("ap_silent", started_s, summary, [ap], rows, None, {"listeners": listeners}, severity)
+        severity: Severity = "critical" if watch.presence.listed.hits[:, aps].any() else "info"
+        return self._alert("ap_silent", started_s, summary, aps, rows, None, {"listeners": listeners}, severity)
 
     def scattering(self, found: Scattering, started_s: float) -> Alert:
         k_before, k_after = (float(f"{rice_k(sd):.2g}") for sd in (found.sd_before_db, found.sd_after_db))

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 _LEVEL_FIELDS = ("baseline_dbm", "level_dbm", "change_db", "learning", "last_s")
 _POLLS_PER_COMMIT = 2000
 _LINK_KEPT_S = 86400.0  # Unheard for longer, a link loses its K window. Clients come and go sooner.
-_CLIENT_KEPT_POLLS = 10
+_CLIENT_KEPT_POLLS = 20
 
 
 class Analyst:
@@ -120,7 +120,7 @@ class Analyst:
                 else:
                     others = others | {alert.id} if alert.state == "firing" else others - {alert.id}
             self._store.db.put(OTHERS_ALERTS, " ".join(sorted(others)))
-            self._store.findings.save_detector(detector.state())
+            self._store.findings.save_detector(detector.state(copy=False))
             self._store.db.put(ANALYZED_POLLS, cursor)
         for alert in news:
             log_alert(alert)
@@ -136,7 +136,7 @@ class Analyst:
             self._link_fading.add(Readings.join([poll.readings() for poll in batch]))
             self._client_fading.add(Readings.join([poll.client_readings() for poll in batch]))
             newest_s = batch[-1].record.time_s
-            interval_s = max(USUAL_REFRESH_S, interval_s, *(poll.record.interval_s for poll in batch))
+            interval_s = max(interval_s, *(poll.record.interval_s for poll in batch))
             self._link_fading.forget(newest_s - max(_LINK_KEPT_S, _CLIENT_KEPT_POLLS * interval_s))
             self._client_fading.forget(newest_s - _CLIENT_KEPT_POLLS * interval_s)
         trackers: dict[FigureKind, RollingFading] = {
