@@ -34,9 +34,7 @@ def short_windows(trials: int) -> None:
         for k in (1, *STUDIED_K, 100):
             table = estimate_fading(rice_dbm(k, trials, 50).round(digits))
             ratios[k] = np.sqrt(np.mean((table.k - k) ** 2) / np.mean((table.k_moment - k) ** 2))
-            print(
-                f"  {words:8} K {k:5}: {ratios[k]:.3f} / {table.k.mean() / k:.2f} / {covered(table, k):.1%}"
-            )
+            print(f"  {words:8} K {k:5}: {ratios[k]:.3f} / {table.k.mean() / k:.2f} / {covered(table, k):.1%}")
         print(f"  {words:8} mean ratio for K 2.5 to 20: {np.mean([ratios[k] for k in STUDIED_K]):.3f}")
 
 
@@ -45,9 +43,7 @@ def steady_links(trials: int) -> None:
     for k in (100, 300, 1000):
         table = estimate_fading(rice_dbm(k, trials, 1000).round())
         medians = f"{np.nanmedian(table.k_moment):.0f} / {np.nanmedian(table.k):.0f}"
-        print(
-            f"  K {k:4}: {medians} / {np.mean(np.abs(table.k / k - 1) < 0.15):.1%} / {covered(table, k):.1%}"
-        )
+        print(f"  K {k:4}: {medians} / {np.mean(np.abs(table.k / k - 1) < 0.15):.1%} / {covered(table, k):.1%}")
 
 
 def awkward_series(trials: int) -> None:

@@ -91,9 +91,7 @@ def whole_command() -> None:
         path = Path(folder, "links.csv")
         with path.open("w") as out:
             write_links([readings.take(np.isin(readings.link, fullest))], out)
-        subprocess.run(
-            [sys.executable, "-m", "collector", "fading", path, "--json"], check=True, capture_output=True
-        )
+        subprocess.run([sys.executable, "-m", "collector", "fading", path, "--json"], check=True, capture_output=True)
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu_s = used.ru_utime + used.ru_stime
     print(f"rfdrift fading --json, {COMMAND_LINKS:,} links x {COMMAND_POLLS}: {cpu_s:.1f} s")

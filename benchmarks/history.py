@@ -187,7 +187,7 @@ def main():
             (folder / "site.yaml").write_text(site_yaml(site))
             fill(load_settings(setup.config), arguments.days)
         with tempfile.TemporaryDirectory() as copy:
-            shutil.copytree(folder, copy, dirs_exist_ok=True, ignore=shutil.ignore_patterns("influxd"))
+            shutil.copytree(folder, copy, dirs_exist_ok=True)
             setup = Setup(Path(copy), **setup.settings)
             analyze(load_settings(setup.config))
             disk(load_settings(setup.config), influxd, arguments.influx_polls)

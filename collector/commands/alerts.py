@@ -58,9 +58,7 @@ def _text(typed: str) -> str:
     return printable(typed.strip())
 
 
-_note_option = click.option(
-    "--note", type=_text, metavar="TEXT", help="Why, or a ticket number. Shown in the list."
-)
+_note_option = click.option("--note", type=_text, metavar="TEXT", help="Why, or a ticket number. Shown in the list.")
 
 
 def _given(name: str) -> Any:
@@ -89,9 +87,7 @@ def _open_log() -> Iterator["AlertLog"]:
 
 @click.group("alerts", invoke_without_command=True)
 @_shared_options
-@click.option(
-    "--since", default="7d", show_default=True, metavar="WHEN", help="List those resolved since then."
-)
+@click.option("--since", default="7d", show_default=True, metavar="WHEN", help="List those resolved since then.")
 @click.option("--firing", is_flag=True, help="Leave out resolved alerts.")
 @click.pass_context
 def command(context: click.Context, /, since: str, firing: bool, **_: Any) -> None:
@@ -182,9 +178,7 @@ def _mark(
 
 @command.command()
 @click.option("--ap", "aps", type=_text, multiple=True, metavar="NAME", help="An AP. May be repeated.")
-@click.option(
-    "--floor", "floors", type=_text, multiple=True, metavar="NAME", help="A floor. May be repeated."
-)
+@click.option("--floor", "floors", type=_text, multiple=True, metavar="NAME", help="A floor. May be repeated.")
 @click.option("--all", "everything", is_flag=True, help="Every alert, also collector_down.")
 @click.option("--for", "duration_s", type=DURATION, required=True, help="How long, such as 2h or 3d.")
 @_note_option

@@ -12,16 +12,12 @@ from collector.commands.percent import OUTAGE, Percent, percent
 from collector.errors import InputError
 
 
-def _number(
-    flag: str, name: str, low: float, high: float, default: float | None, words: str
-) -> Callable[[Any], Any]:
+def _number(flag: str, name: str, low: float, high: float, default: float | None, words: str) -> Callable[[Any], Any]:
     return click.option(flag, name, type=Number(low, high), default=default, help=words)
 
 
 @click.command(context_settings={"show_default": True})
-@click.option(
-    "--preset", "presets", metavar="NAME", multiple=True, help="A published model; may be repeated."
-)
+@click.option("--preset", "presets", metavar="NAME", multiple=True, help="A published model; may be repeated.")
 @_number("--n", "n", 5, 200, None, "N of your own model (free space is 20).")
 @_number("--c", "c", -300, 300, None, "C of your own model (free space is -27.55).")
 @click.option("-c", "--config", "config_path", type=FILE, help="Use the daemon's current fits.")
@@ -39,9 +35,7 @@ def _number(
 @_number("--m", "m", 0.1, 1e6, None, "Nakagami m.")
 @click.option("--outage", type=OUTAGE, default="1%", help="The share of time that fades may break the link.")
 @_number("--shadowing", "sigma_db", 0, 30, None, "Its deviation, dB. Without it, a fit's own, or 0.")
-@click.option(
-    "--coverage", type=Percent(50, 99.99), default="90%", help="Of places at the edge, if shadowed."
-)
+@click.option("--coverage", type=Percent(50, 99.99), default="90%", help="Of places at the edge, if shadowed.")
 @_number("--extra-loss", "extra_loss_db", 0, 200, 0, "Of floors, bodies or cables, dB.")
 @_number("--distance", "distance_m", 1, 100_000, None, "Also work out one link of this length, m.")
 @_number("--sir", "sir_db", -100, 200, None, "Mean SIR in dB, for the outage from interference.")
@@ -92,13 +86,7 @@ def command(as_json: bool, plot: Path | None, k: float | None, m: float | None, 
 
 def _print_budget(document: dict[str, Any]) -> None:
     fading = document["fading"]
-    kind = (
-        f"m = {fading['m']:g}"
-        if fading["k"] is None
-        else f"K = {fading['k']:g}"
-        if fading["k"]
-        else "Rayleigh"
-    )
+    kind = f"m = {fading['m']:g}" if fading["k"] is None else f"K = {fading['k']:g}" if fading["k"] else "Rayleigh"
     lines = {
         "thermal_noise_dbm": f"Thermal noise in {document['cell']['bandwidth_mhz']:g} MHz, dBm",
         "noise_figure_db": "+ noise figure, dB",
@@ -109,9 +97,7 @@ def _print_budget(document: dict[str, Any]) -> None:
         "rx_gain_dbi": "+ receive gain, dBi",
         "allowed_loss_db": "- required power = allowed loss, dB",
     }
-    rows = (
-        [words, *(number(document[use][key]) for use in ("cell", "relay"))] for key, words in lines.items()
-    )
+    rows = ([words, *(number(document[use][key]) for use in ("cell", "relay"))] for key, words in lines.items())
     print_table(["Link budget", ">AP to client", ">AP to AP"], rows)
     say()
     say(f"Roaming hysteresis, from the median down to the same outage: {fading['hysteresis_db']:.1f} dB.")
@@ -140,11 +126,7 @@ def _print_reach(document: dict[str, Any]) -> None:
         say()
         print_table(
             [f"At {at['distance_m']:g} m", "To", ">Loss, dB", ">Received, dBm", ">Spare, dB", ">Outage"],
-            (
-                _link_cells(model, use, to)
-                for model in models
-                for use, to in (("cell", "client"), ("relay", "AP"))
-            ),
+            (_link_cells(model, use, to) for model in models for use, to in (("cell", "client"), ("relay", "AP"))),
         )
 
 

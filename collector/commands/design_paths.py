@@ -38,9 +38,7 @@ def choose_paths(
         wanted = band if band or freq_mhz else "5"
         presets = tuple(name for name, model in PRESETS.items() if model.band == wanted)
         if not presets:
-            raise InputError(
-                "no preset was measured in this band; give --n and --c, -c CONFIG, or a --preset"
-            )
+            raise InputError("no preset was measured in this band; give --n and --c, -c CONFIG, or a --preset")
     return paths + [_preset(name, band, freq_mhz) for name in dict.fromkeys(presets)]
 
 
@@ -68,8 +66,7 @@ def _fitted(config_path: FilePath, floor: str | None, band: str | None, freq_mhz
     chosen = [
         fit
         for fit in fits
-        if band in (None, fit["band"])
-        and (floor is None or floor.casefold() == (fit["floor"] or "").casefold())
+        if band in (None, fit["band"]) and (floor is None or floor.casefold() == (fit["floor"] or "").casefold())
     ]
     if not chosen:
         raise InputError(f"no fit is for this floor and band; there are {'; '.join(map(_name, fits))}")
@@ -93,9 +90,7 @@ def _path_of_fit(fit: dict[str, Any], freq_mhz: float | None) -> Path | None:
     if model == "route":
         notes.append("distances are along the route round the corner")
     if not fit["calibrated"] or line["n"][0] < _LEAST_N:
-        why = (
-            "its loss hardly grows with distance" if fit["calibrated"] else "the transmit power is not known"
-        )
+        why = "its loss hardly grows with distance" if fit["calibrated"] else "the transmit power is not known"
         warn(f"the fit for {_name(fit)} is left out: {why}")
         return None
     return Path(

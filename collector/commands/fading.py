@@ -26,9 +26,7 @@ _ROWS_SHOWN = 25
 @click.option("--roam-outage", type=OUTAGE, default="0.1%", help="The same for the roaming hysteresis.")
 @click.option("--precision", type=Percent(0.1, 50), default="10%", help="The standard error wanted for K.")
 @click.option("--ap", "aps", metavar="NAME", multiple=True, help="Only this AP's links. Twice: that pair's.")
-@click.option(
-    "--all", "show_all", is_flag=True, help=f"List every link, not the {_ROWS_SHOWN} that fade most."
-)
+@click.option("--all", "show_all", is_flag=True, help=f"List every link, not the {_ROWS_SHOWN} that fade most.")
 @reader_options
 @json_option
 @plot_option
@@ -83,9 +81,7 @@ def _check_names(readings: "Readings", aps: tuple[str, ...]) -> None:
     for ap in aps:
         if ap.casefold() not in names:
             close = get_close_matches(ap.casefold(), names, 1)
-            raise InputError(
-                f"--ap: no link has an end named {ap}" + (f"; is it {close[0]}?" if close else "")
-            )
+            raise InputError(f"--ap: no link has an end named {ap}" + (f"; is it {close[0]}?" if close else ""))
 
 
 def _concern(row: dict[str, Any]) -> tuple[float, ...]:
@@ -113,9 +109,7 @@ def _print(document: dict[str, Any], rows: list[dict[str, Any]], limit: int | No
     if len(rows) == 1 and rows[0]["k"] is not None:
         _print_detail(rows[0], document["precision"])
     say()
-    paragraphs = [
-        f"{_spoken(note)}: {NOTES[note]}." for note in NOTES if any(note in r["notes"] for r in shown)
-    ]
+    paragraphs = [f"{_spoken(note)}: {NOTES[note]}." for note in NOTES if any(note in r["notes"] for r in shown)]
     paragraphs.append(
         f"Margin: dB from the mean down to the {percent(document['outage'])} level. "
         f"Hysteresis: dB from the median down to the {percent(document['roam_outage'])} level. K is linear."

@@ -42,9 +42,7 @@ def _plot_path(ctx: click.Context, param: click.Parameter, path: Path | None) ->
 
 
 DURATION = _Duration()
-config_option = click.option(
-    "-c", "--config", "config_path", type=FILE, required=True, help="The config file."
-)
+config_option = click.option("-c", "--config", "config_path", type=FILE, required=True, help="The config file.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 plot_option = click.option("--plot", type=FILE, callback=_plot_path, help="Draw a figure, as PNG or SVG.")
 site_option = click.option("--site", "site_path", type=FILE, help="AP places and walls.")

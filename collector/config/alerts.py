@@ -52,8 +52,8 @@ class ChannelSettings(Section):
     kind: Annotated[Literal["webhook", "alertmanager", "apprise"], BeforeValidator(lower_case)]
     url: Secret
     name: str | None = Field(default=None, min_length=1, max_length=60)
-    kinds: Annotated[tuple[Annotated[Kind, BeforeValidator(lower_case)], ...], BeforeValidator(_listed)] = (
-        get_args(Kind)
+    kinds: Annotated[tuple[Annotated[Kind, BeforeValidator(lower_case)], ...], BeforeValidator(_listed)] = get_args(
+        Kind
     )
     min_severity: Annotated[Severity, BeforeValidator(lower_case)] = "info"
     timeout: Duration = Field(default=10.0, le=120)
@@ -98,9 +98,7 @@ class ChannelSettings(Section):
     def _sendable(cls, headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
         for name, value in headers.items():
             if not re.fullmatch(r"[\w-]+", name, re.ASCII):
-                raise ValueError(
-                    "a header's name should be letters, digits and dashes, such as Authorization"
-                )
+                raise ValueError("a header's name should be letters, digits and dashes, such as Authorization")
             if not re.fullmatch(r"[ -~]+", value.get_secret_value()):
                 raise ValueError(f"the value of {name} should be one line of ASCII")
         return headers

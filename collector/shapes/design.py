@@ -73,9 +73,7 @@ def design_json(brief: Brief, paths: list[Path]) -> dict[str, Any]:
 
 def _budget_json(budget: LinkBudget) -> dict[str, float]:
     names = ("eirp_dbm", "rx_gain_dbi", "bandwidth_mhz", "thermal_noise_dbm", "noise_figure_db", "cnr_db")
-    return {
-        name: getattr(budget, name) for name in (*names, "fade_margin_db", "required_dbm", "allowed_loss_db")
-    }
+    return {name: getattr(budget, name) for name in (*names, "fade_margin_db", "required_dbm", "allowed_loss_db")}
 
 
 def _interference_json(brief: Brief) -> dict[str, Any]:
@@ -89,9 +87,7 @@ def _interference_json(brief: Brief) -> dict[str, Any]:
     }
 
 
-def _path_json(
-    path: Path, brief: Brief, cell: LinkBudget, relay: LinkBudget, sir_db: float
-) -> dict[str, Any]:
+def _path_json(path: Path, brief: Brief, cell: LinkBudget, relay: LinkBudget, sir_db: float) -> dict[str, Any]:
     model, notes = path.model, list(path.notes)
     shadow_db = shadow_margin_db(path.sigma_db, brief.coverage)
     shape: dict[str, Any] = {
@@ -115,9 +111,7 @@ def _path_json(
         elif reach_m > _FARTHEST_M:
             notes.append(f"there is no {words}: the model gives over {_FARTHEST_M / 1000:.0f} km")
         elif model.range_m and not model.range_m[0] <= reach_m <= model.range_m[1]:
-            notes.append(
-                f"the {words} is outside the measured {model.range_m[0]:.0f}-{model.range_m[1]:.0f} m"
-            )
+            notes.append(f"the {words} is outside the measured {model.range_m[0]:.0f}-{model.range_m[1]:.0f} m")
     decades = sir_db / model.n
     shape["reuse_ratio"] = 10**decades if decades < math.log10(_FARTHEST_M) else None
     shape["at_distance"] = None

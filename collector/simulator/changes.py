@@ -1,6 +1,7 @@
 """Things that happen to the simulated building. APs are given by name; times count from its start."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,7 +32,7 @@ class Conditions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class Change(ABC):
     at_s: float
     until_s: float = math.inf  #: When it is undone.
     over_s: float = 0.0  #: How long a change in dB takes to build up.
@@ -42,8 +43,8 @@ class Change:
             return 0.0
         return round(min(1.0, (elapsed_s - self.at_s) / self.over_s), 2) if self.over_s else 1.0
 
-    def apply(self, now: Conditions, progress: float) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def apply(self, now: Conditions, progress: float) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,8 @@ class Noise:
     def __init__(self, pair: Ints, habits: Habits, random: np.random.Generator) -> None:
         self._pair, self._habits, self._random = pair, habits, random
         pairs = int(pair.max()) + 1
-        self.scatter_db = np.exp(random.uniform(*np.log(habits.scatter_db), pairs))[pair].astype(np.float32)
+        low, high = np.log(habits.scatter_db)
+        self.scatter_db = np.exp(random.uniform(low, high, pairs))[pair].astype(np.float32)
         self._correlation = random.uniform(*habits.correlation, pair.shape).astype(np.float32)
         self._fresh_share = np.sqrt(1 - self._correlation**2)
         self._state = random.standard_normal(pair.shape, np.float32)

@@ -82,9 +82,7 @@ class AlertLog:
         )
         said = {row[0]: row[1:] for row in rows}
         return [
-            alert_status_json(
-                alert, alert.state == "firing" and is_silenced(alert, silences), *said.get(alert.id, ())
-            )
+            alert_status_json(alert, alert.state == "firing" and is_silenced(alert, silences), *said.get(alert.id, ()))
             for alert in alerts
         ]
 
@@ -99,8 +97,7 @@ class AlertLog:
         """Mark that someone is looking into it."""
         with self.db.transaction() as connection:
             connection.execute(
-                "UPDATE alert SET acknowledged_s = coalesce(acknowledged_s, ?), note = coalesce(?, note) "
-                "WHERE id = ?",
+                "UPDATE alert SET acknowledged_s = coalesce(acknowledged_s, ?), note = coalesce(?, note) WHERE id = ?",
                 (now_s, note, alert_id),
             )
 

@@ -94,8 +94,7 @@ class Outbox:
                     connection.execute("DELETE FROM outbox WHERE channel = ? AND alert = ?", row)
                 else:
                     connection.execute(
-                        "UPDATE outbox SET told = 1, refused = 0, reference = ? "
-                        "WHERE channel = ? AND alert = ?",
+                        "UPDATE outbox SET told = 1, refused = 0, reference = ? WHERE channel = ? AND alert = ?",
                         (notice.reference, *row),
                     )
 

@@ -42,9 +42,7 @@ def polls(level_dbm, list_size=1, start_s=0.0, **columns):
     links = [Link(f"tx{row}", f"rx{row // list_size}", "5") for row in range(count)]
     flat = {name: np.broadcast_to(value, level_dbm.shape).T.ravel() for name, value in columns.items()}
     time_s = start_s + 180.0 * np.arange(times).repeat(count)
-    readings = Readings.of(
-        links, np.tile(np.arange(count), times), level_dbm.T.ravel(), time_s=time_s, **flat
-    )
+    readings = Readings.of(links, np.tile(np.arange(count), times), level_dbm.T.ravel(), time_s=time_s, **flat)
     return readings.take(~np.isnan(readings.rssi_dbm))
 
 

@@ -16,9 +16,7 @@ from collector.web.figures.canvas import drawing
 _PANELS = 6
 
 
-def draw_fading(
-    path: Path, comparison: FadingComparison, rows: Mapping[int, dict[str, Any]], outage: float
-) -> None:
+def draw_fading(path: Path, comparison: FadingComparison, rows: Mapping[int, dict[str, Any]], outage: float) -> None:
     """`rows` are the links' JSON by their place in `comparison`, those that matter most first.
 
     Up to six links get a panel each. With more, the first panel is the spread of K over all of them.
@@ -69,9 +67,7 @@ def _draw_cdf(axes: Axes, level_db: Floats, row: dict[str, Any], outage: float) 
         best = " (best)" if model == row["best"] else ""
         axes.plot(sweep_db, fading.cdf(sweep_db), dashes, label=label + best)
     margin = f"Margin {row['margin_db']:.1f} dB"
-    axes.plot(
-        [left_db, -row["margin_db"], -row["margin_db"]], [outage, outage, lowest], "0.5", lw=1, label=margin
-    )
+    axes.plot([left_db, -row["margin_db"], -row["margin_db"]], [outage, outage, lowest], "0.5", lw=1, label=margin)
     axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(left_db, sweep_db[-1]))
     axes.set(xlabel="Level, dB above the mean power", ylabel="Time below this level")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
