@@ -108,7 +108,8 @@ class Database:
             return self._idle.pop()
         except IndexError:
             connection = sqlite3.connect(self.path, timeout=30, isolation_level=None, check_same_thread=False)
-            connection.execute("PRAGMA journal_size_limit = 16000000")
+            # Each thread has a connection, and the system caches the file anyway.
+            connection.executescript("PRAGMA journal_size_limit = 16000000; PRAGMA cache_size = -256")
             return connection
 
     def _explain(self, error: sqlite3.DatabaseError) -> StoreError:

@@ -169,8 +169,9 @@ class Analyst:
         found = list(polls.read(sorted(n for ids in recent for n in ids)))
         newest_s = max((poll.record.time_s for poll in found), default=0.0)
         fresh = [p for p in found if newest_s - p.record.time_s <= 2 * count * max(p.record.interval_s, 60)]
-        readings = Readings.join([poll.readings() for poll in fresh])
-        outcomes = fit_path_loss(readings, self._survey.layout, self._survey.options)
+        outcomes = fit_path_loss(
+            Readings.join([poll.readings() for poll in fresh]), self._survey.layout, self._survey.options
+        )
         ours = [outcome for outcome in outcomes if scope.has_floor(getattr(outcome, "floor", None))]
         self._store.findings.add_fits(newest_s, fits_json(ours), fits_json(ours, points=True))
         self._fitted_to = last_id

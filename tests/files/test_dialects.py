@@ -29,7 +29,7 @@ EXPECTED = [
 SAME = {
     "clean": CLEAN,
     "name padded with NUL": CLEAN.replace("007,", "007\0,"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "decomposed accents": CLEAN.replace("ü", "u\u0308"),
     **{repr(end): CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",\n", ",,\n")},
@@ -144,7 +144,7 @@ def test_a_short_row_and_a_long_one_do_not_cancel_out(read):
         (CLEAN.replace("-58.5", "-58,5"), "line 3: 8 cells under 7 titles.*decimal comma"),
         (CLEAN.replace("007", '"007') + FIRST, "line 2: a quote"),
         (HEADER + FIRST.replace("007", '"007') + SECOND.replace("NA", 'NA"') + FIRST, "line 2: a quote"),
-        (gzip.compress(CLEAN.encode())[:-9], "gzip data is damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "gzip data is damaged or cut short"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "save it as xlsx"),
         (bytes(range(256)) * 8, "neither text nor a workbook"),
     ],

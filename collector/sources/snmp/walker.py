@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from sys import intern
 
 from collector.config.snmp import SnmpSettings
 from collector.sources.snmp.pacing import RateLimit, RequestSize, Timeout
@@ -57,7 +58,7 @@ class Walker:
                 # The prefix alone ends a column: the tables beside ours may come out of order.
                 if not oid.startswith(prefix):
                     return
-                into[oid[start:]] = value
+                into[intern(oid[start:])] = value  # A table's columns share their indexes.
             if len(into) == before:
                 raise BadAnswer("the agent repeats the same OIDs")
             if len(into) > most_rows:

@@ -12,7 +12,7 @@ from collector.text import printable
 _UNSAFE_BACKSLASHES = re.compile(r"\\+(?=[, =]|$)")
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def tag(key: str, value: str | int | None) -> str:
     """`,key=value`; nothing for an unknown value, since a tag may not be empty."""
     if value is None or value in ("", -1):

@@ -127,9 +127,8 @@ def fit_lines(fits: Fits) -> Iterator[str]:
 
 def fading_lines(figures: LinkFigures, clients_with_series: Container[str] | None = None) -> Iterator[str]:
     """`rf_fading`; or, given the clients that may have a series, `rf_client_fading`."""
-    rows = zip(*(figures.columns[name].tolist() for name in K_FIELDS), strict=True)
-    for link, row in zip(figures.links, rows, strict=True):
-        fields = dict(zip(K_FIELDS, row, strict=True))
+    for row, link in enumerate(figures.links):
+        fields = {name: figures.columns[name].item(row) for name in K_FIELDS}
         controller, rx = figures.controllers.get(link.rx), figures.names.get(link.rx, link.rx)
         if clients_with_series is None:
             tags = {"band": link.band, "controller": controller, "rx": rx, "rx_slot": link.rx_slot}
