@@ -1,12 +1,11 @@
 """Scores the detector on simulated buildings: false alerts, misses, delay and blame, beside a 3-sigma rule.
 
     python benchmarks/alerts.py quiet --ap-days 30000
-    python benchmarks/alerts.py changes --seed 3000
+    python benchmarks/alerts.py changes --buildings 80
     python benchmarks/alerts.py sizes --buildings 10
 
-Each seed is a building with its own plan, size and habits. Seeds below 2000 were used in tuning, and for
-`changes` those below 3000. Even seeds
-use the simulator that ships with rfdrift, and odd ones the second generator in tests/support.
+Each seed is a building with its own plan, size and habits. Seeds below 4000 were used in tuning.
+Even seeds use the simulator that ships with rfdrift, and odd ones the second generator in tests/support.
 """
 
 import argparse
@@ -90,19 +89,43 @@ def note_channels(channels, trials, readings, start_s):
                     channels[trial].setdefault((rx, band), set()).add(channel)
 
 
+def note_sightings(sightings, trials, readings, start_s):
+    """Count the readings of all that a link trial's APs hear, from its change to its deadline."""
+    for trial in trials:
+        if trial.name == "link":
+            elapsed_s = readings.time_s - start_s - trial.change.at_s
+            links, counts = np.unique(
+                readings.link[(elapsed_s > 0) & (elapsed_s < trial.deadline_s)], return_counts=True
+            )
+            for link, count in zip(links.tolist(), counts.tolist(), strict=True):
+                tx, rx, band, *_ = readings.links[link]
+                if readings.name(rx) in trial.aps:
+                    sightings[trial][readings.name(tx), readings.name(rx), band] += count
+
+
+def stayed_listed(trial, sightings):
+    """Whether, on some band, each direction of the link was in three quarters of the polls."""
+    one, other = trial.aps
+    least = 0.75 * max(sightings.values(), default=1)
+    bands = {band for _, _, band in sightings}
+    return any(min(sightings[one, other, band], sightings[other, one, band]) >= least for band in bands)
+
+
 def run(building, trials, days, peer=False):
     building.changes += [trial.change for trial in trials]
     detector, events, polls_s, rule = Detector(layout=Layout(building.site)), [], [], None
-    channels = defaultdict(dict)
+    channels, sightings = defaultdict(dict), defaultdict(Counter)
     for readings, clients in building.polls(days * DAY_S):
         note_channels(channels, trials, readings, building.start_s)
+        note_sightings(sightings, trials, readings, building.start_s)
         events += detector.update(readings, clients)
         polls_s += (np.unique((readings.time_s // 180).astype(int)) * 180).tolist()
         if peer:
             rule = rule or ThreeSigma(len(readings.links), building.start_s)
             rule.update(readings)
     retuned = {trial for trial, radios in channels.items() if any(len(seen) > 1 for seen in radios.values())}
-    return *score(trials, events, building.start_s, polls_s), rule, retuned
+    unlisted = {trial for trial in trials if trial.name == "link" and not stayed_listed(trial, sightings[trial])}
+    return *score(trials, events, building.start_s, polls_s), rule, retuned, unlisted
 
 
 def quiet(options):
@@ -113,7 +136,7 @@ def quiet(options):
         building, _ = building_of(seed, options.sizes or (12, 21, 40, 60, 150, 300, 500))
         aps = sum(len(floor.aps) for floor in building.site.floors)
         days = 9 if aps > 100 else 15
-        _, false_alerts, rule, _ = run(building, [], days, peer=True)
+        _, false_alerts, rule, *_ = run(building, [], days, peer=True)
         totals[generator_of(building), aps].update(ap_days=aps * (days - 1), ours=len(false_alerts), rule=rule.alerts)
         print(f"seed {seed}: {aps} APs, {aps * (days - 1)} AP-days", file=sys.stderr)
         for alert in false_alerts:
@@ -134,13 +157,15 @@ def changes(options):
         trials = [draws.draw(name, (day + 1.2 + random.uniform(0, 0.6)) * DAY_S) for day, name in enumerate(names)]
         if isinstance(building, Building):
             trials.append(draws.draw("clients", 8.7 * DAY_S))
-        found, false_alerts, _, retuned = run(building, trials, 14.2)
+        found, false_alerts, _, retuned, unlisted = run(building, trials, 14.2)
         false_count += len(false_alerts)
         ap_days += 13 * sum(len(floor.aps) for floor in building.site.floors)
         for outcome in found:
             outcomes[outcome.trial.name].append((generator_of(building), outcome))
             if outcome.trial not in retuned:
                 steady[outcome.trial.name].append(outcome)
+                if outcome.trial.name == "link" and outcome.trial not in unlisted:
+                    steady["listed link"].append(outcome)
             if outcome.verdict != "right":
                 print(f"seed {seed}: {outcome.verdict}: {outcome.trial.change}", file=sys.stderr)
         for alert in false_alerts:
@@ -151,9 +176,11 @@ def changes(options):
         shares = [share_right([o for by, o in outcomes[name] if by == which]) for which in ("simulator", "second")]
         delay_min = np.median([outcome.delay_s for outcome in every if outcome.delay_s] or [np.nan]) / 60
         others = dict(Counter(outcome.verdict for outcome in every if outcome.verdict != "right"))
-        rates = f"{share_right(every):>8}{shares[0]:>11}{shares[1]:>8}"
-        rates += f"{share_right(steady[name]):>14} of {len(steady[name]):2}"
+        rates = f"{count_right(every):8}{shares[0]:>11}{shares[1]:>8}"
+        rates += f"{count_right(steady[name]):13} of {len(steady[name]):3}"
         print(f"{name:10}{len(every):6}{rates}{delay_min:10.0f} min  {others}")
+    listed = steady["listed link"]
+    print(f"Links on steady channels that also stayed on both lists: {count_right(listed)} of {len(listed)}.")
     off_by_m = [outcome.off_by_m for _, outcome in outcomes["wall"] if outcome.off_by_m is not None]
     print("Walls were placed within {:.1f} m (median) and {:.1f} m (95%).".format(*np.percentile(off_by_m, [50, 95])))
     print(f"{false_count} alerts had no cause, in {ap_days} AP-days.")
@@ -175,6 +202,10 @@ def sizes(options):
         print(f"{name:8}{FULL_SIZE[name] * scale:14.1f}{share_right(outcomes[name, scale]):>9}{late:>8}")
 
 
+def count_right(outcomes):
+    return sum(outcome.verdict == "right" for outcome in outcomes)
+
+
 def share_right(outcomes, verdicts=("right",)):
     return f"{np.mean([outcome.verdict in verdicts for outcome in outcomes]):.0%}" if outcomes else "-"
 
@@ -182,7 +213,7 @@ def share_right(outcomes, verdicts=("right",)):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("measure", choices=["quiet", "changes", "sizes"])
-    parser.add_argument("--seed", type=int, default=2000, help="the first building")
+    parser.add_argument("--seed", type=int, default=4000, help="the first building")
     parser.add_argument("--ap-days", type=int, default=30_000)
     parser.add_argument("--buildings", type=int, default=40)
     parser.add_argument("--sizes", type=int, nargs="+", help="the numbers of APs to draw from")

@@ -13,6 +13,7 @@ FIGURE_PRICE = 2.5
 #: When an AP moves a few metres most paths change a little. The nearest, and those round a corner, change a lot.
 _MOVE_SPREADS_DB, _MOVE_SHARES = np.array([[3.0], [12.0]]), np.array([[0.85], [0.15]])
 _LEAST_MOVE_DB = 2.5
+_DEEP_DB, _LEAST_CROSSED = 8.0, 6
 #: Each row is a way to fit a band: whether sending and hearing changed, and whether by one amount.
 _WAYS = np.array([(0, 0, 0), (1, 1, 1), (1, 0, 0), (0, 1, 0), (1, 1, 0)], bool)
 
@@ -24,6 +25,8 @@ def best_shift(evidence: Evidence, graph: Graph, prices: Prices, but_not: list[i
     together = ratio(sums.sum(axis=0) ** 2, 2 * weights.sum(axis=0)) - FIGURE_PRICE
     gains = np.array([np.zeros_like(together), together, sending, hearing, sending + hearing])
     scores = gains.max(axis=0).sum(axis=0) + FIGURE_PRICE - prices.ap
+    witnesses = _witnesses(evidence, graph, ratio(sums.sum(axis=(0, 1)), weights.sum(axis=(0, 1))))
+    scores += FIGURE_PRICE * witnesses * (scores > 0)
     scores[but_not] = 0
     ap = int(scores.argmax())
     if scores[ap] <= 0:
@@ -42,7 +45,8 @@ def best_shift(evidence: Evidence, graph: Graph, prices: Prices, but_not: list[i
     told = evidence.weight[rows] > 0
     size_db = np.average(abs(effect_db), weights=evidence.weight[rows])
     shares = evidence.change_db[rows][told] / effect_db[told]
-    clear = size_db >= LEAST_SHIFT_DB and len(set(graph.pair[rows][told])) > 1 and np.mean(shares > 0.4) > 0.7
+    borne_out = len(set(graph.pair[rows][told])) > 1 or witnesses[ap] > 0
+    clear = size_db >= LEAST_SHIFT_DB and borne_out and np.mean(shares > 0.4) > 0.7
     return Cause(
         shape="ap",
         subject=ap,
@@ -52,6 +56,14 @@ def best_shift(evidence: Evidence, graph: Graph, prices: Prices, but_not: list[i
         score=scores[ap],
         clear=bool(clear),
     )
+
+
+def _witnesses(evidence: Evidence, graph: Graph, mean_db: Floats) -> Floats:
+    """A deep loss takes nearly all of an AP's links off the lists. Per AP, how many so bear out the few left."""
+    if evidence.crossed is None:
+        return np.zeros_like(mean_db)
+    count = np.sign(mean_db) * sum(total(end, evidence.crossed, len(mean_db)) for end in (graph.tx, graph.rx))
+    return np.where((abs(mean_db) >= _DEEP_DB) & (count >= _LEAST_CROSSED), count, 0)
 
 
 def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
@@ -71,9 +83,11 @@ def best_move(evidence: Evidence, graph: Graph, prices: Prices) -> Cause | None:
     paths = np.unique(graph.path[rows])
     plain = paths[(abs(change_db[paths]) >= _LEAST_MOVE_DB) & (gain[paths] > 3)]
     strongest_pair = total(graph.path_pair[paths], gain[paths], graph.pairs).max()
+    # The other pairs must pay the price too, lest a fluke of one link pass for a move. Far above it, none is a fluke.
+    relief = 0.75 * prices.group if scores[ap] > 2 * prices.group else 0.0
     clear = (
         len(set(graph.path_pair[plain])) >= _peers_needed(evidence, graph, rows)
-        and scores[ap] - strongest_pair > 0
+        and scores[ap] - strongest_pair + relief > 0
         and _is_reciprocal(evidence, rows, change_db[graph.path[rows]])
     )
     return Cause(

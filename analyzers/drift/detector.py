@@ -112,7 +112,7 @@ class Detector:
             self._clients.add(watch, slot.clients)
 
         review_silences(watch, self._incidents, self._wording)
-        for finding in self._steps.find(watch):
+        for finding in self._steps.find(watch, self._unsteady.suspects()):
             self._take_finding(finding)
         for finding in self._trends.find(watch):
             self._take_finding(finding)

@@ -14,6 +14,7 @@ from analyzers.drift.region_causes import as_wall, regions
 _MOST_ROUNDS, _MOST_REGIONS = 60, 3
 #: Moves can mimic anything, but people seldom move two APs in the same few minutes.
 _SECOND_MOVE_PRICE = 30.0
+_FLOOR_WIDE = 0.8
 
 
 def explain(evidence: Evidence, graph: Graph, places: Places, prices: Prices) -> list[Cause]:
@@ -24,7 +25,7 @@ def explain(evidence: Evidence, graph: Graph, places: Places, prices: Prices) ->
     others = _pursue(evidence, graph, places, prices)
     # A region can hold any set of paths, so alone it would beat each of two dimmed APs. It has to beat both.
     for region in regions(evidence, graph, prices)[:_MOST_REGIONS]:
-        if not evidence.weight[region.cause.rows].any():
+        if not evidence.weight[region.cause.rows].any() or _is_floor_wide(region.cause, others, evidence, places):
             continue
         cause, rest = region.cause, evidence.without(region.cause)
         rivals = _pursue(rest, graph, places, prices)
@@ -33,7 +34,24 @@ def explain(evidence: Evidence, graph: Graph, places: Places, prices: Prices) ->
             cause = as_wall(region, places)
         if cause.score > needed:
             taken, others, evidence = [*taken, cause], rivals, rest
-    return taken + others
+    return taken + [replace(one, clear=False) if _is_leftover(one, taken, graph, prices) else one for one in others]
+
+
+def _is_leftover(cause: Cause, walls: list[Cause], graph: Graph, prices: Prices) -> bool:
+    """Whether a faint shift of an AP behind a wall is only those of its paths that the region left out."""
+    return (cause.shape == "ap" and cause.score < prices.ap) and any(
+        cause.subject in graph.ends(wall.rows) and cause.effect_db.mean() * wall.effect_db.mean() > 0 for wall in walls
+    )
+
+
+def _is_floor_wide(region: Cause, others: list[Cause], evidence: Evidence, places: Places) -> bool:
+    """Whether a region is only a floor's change over again. No wall crosses nearly every path of a floor."""
+    for cause in others:
+        if cause.shape == "floor" and cause.clear and cause.subject != places.nowhere:
+            weight = evidence.weight * (places.floor == cause.subject)
+            if weight[region.rows].sum() > _FLOOR_WIDE * weight.sum():
+                return True
+    return False
 
 
 def _score(causes: list[Cause]) -> float:

@@ -20,6 +20,8 @@ LINK_SLOTS = 2 * HOLD_SLOTS
 #: What a link must gain beyond its price, for each slot by which it is early.
 _LINK_HASTE = 2.0
 _LINK_SIGMAS = 1.8
+#: A change is sized on the links that stay this far above the foot of their list, if there are enough of them.
+_HEADROOM_DB, _ENOUGH_LINKS = 3.0, 3
 _EVERY_AGE = list(range(1, RECENT_SLOTS + 1))
 
 
@@ -68,9 +70,32 @@ def confirm(watch: Watch, cause: Cause, age: int, evidence: Evidence) -> Finding
         return None
     missed = 1 - np.clip(share[age - 1], 0, 1) if told[age - 1] else 0.0
     early = np.clip(share[age], 0, 0.5) if age < RECENT_SLOTS and told[age] else 0.0
-    whole = slice(age - 1)  # The first slot holds only part of the change.
-    cause = replace(cause, effect_db=cause.effect_db * np.average(share[whole], weights=strength[whole]))
+    cause = replace(cause, effect_db=cause.effect_db * _true_scale(watch, cause, age))
     return Finding(cause, float(watch.starts_s[age - 1] + (missed - early) * watch.slot_s), age, evidence)
+
+
+def _true_scale(watch: Watch, cause: Cause, age: int) -> float:
+    """What the effect must be multiplied by. The test that found it is tuned to find, and understates it."""
+    # The slot of the onset and the one before it may each hold a part of the change.
+    split, effect_db = watch.levels.split([age - 1, age + 1], cause.rows), cause.effect_db
+    before = 1 if split.before_slots[1].any() else 0
+    before_dbm, after_dbm, after_slots = split.before_dbm[before], split.after_dbm[0], split.after_slots[0]
+    weight = changes(watch, [age], 1, cause.rows)[1][0] * (after_slots > 0) * (split.before_slots[before] > 0)
+    # Near the foot of a list only the luckier readings are seen.
+    clear = (weight > 0) & (before_dbm + np.minimum(effect_db, 0) > _feet_dbm(watch)[cause.rows] + _HEADROOM_DB)
+    if clear.sum() >= _ENOUGH_LINKS:
+        # All but the noisiest count alike, since the links that look calmest in a short record were only lucky.
+        weight = clear * np.minimum(weight, np.quantile(weight[clear], 0.25, method="lower"))
+    pull = weight * effect_db
+    return float(pull @ (after_dbm - before_dbm) / (pull @ effect_db)) if pull.any() else 1.0
+
+
+def _feet_dbm(watch: Watch) -> Floats:
+    """For each link, the weakest level on its listener's list of late."""
+    level_dbm, slots = watch.levels.mean(HOLD_SLOTS)
+    feet_dbm = np.full(watch.graph.radios, np.inf)
+    np.minimum.at(feet_dbm, watch.graph.rx_radio[slots > 0], level_dbm[slots > 0])
+    return feet_dbm[watch.graph.rx_radio]
 
 
 def _stands_alone(watch: Watch, cause: Cause, age: int, split: Split) -> bool:

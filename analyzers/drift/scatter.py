@@ -87,6 +87,10 @@ class Unsteady(Table):
         scatter.usual += ratio(learning * (now - scatter.usual), scatter.checks)
         return fired, np.flatnonzero(calmed).tolist()
 
+    def suspects(self) -> Bools:
+        """The APs whose scatter is raised, whether or not that has been reported yet."""
+        return self.reported | (self.peak >= _RAISED)
+
     def accept(self, watch: Watch, scatter: Scatter, ap: int) -> None:
         scatter.checks[watch.graph.touching(ap)] = 0
         self.reported[ap], self.raised_checks[ap] = False, 0

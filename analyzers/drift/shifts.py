@@ -37,7 +37,7 @@ class Shift:
         subject = watch.graph.aps[cause.subject] if cause.shape in ("ap", "moved") else ""
         if cause.shape == "floor":
             subject = [*watch.places.floor_names, ""][cause.subject]
-        effect_db = _sized(watch, finding) if cause.shape == "ap" else cause.effect_db
+        effect_db = _sized(watch, finding) if cause.shape == "ap" and finding.gradual else cause.effect_db
         normal_dbm = _level_dbm(watch, cause.rows, finding.slots) - effect_db
         if not finding.gradual:
             before = watch.levels.split([finding.slots], cause.rows)
@@ -78,7 +78,9 @@ class Shift:
         since = new.grown_tick - self.grown_tick
         small = new.size_db() < _SMALL_STEP_DB and since <= _SLOPE_SLOTS
         slow = new.gradual and (self.gradual or since <= 1.5 * DAY_SLOTS)
-        return self.likeness(new) > 0.6 and (slow or small or since <= BLOCK_SLOTS)
+        # A floor's drift can show in one band or class days before it does in another, on links of its own.
+        spreading = self.shape == new.shape == "floor" and self.subject == new.subject and self.gradual and new.gradual
+        return spreading or (self.likeness(new) > 0.6 and (slow or small or since <= BLOCK_SLOTS))
 
     def plus(self, new: "Shift") -> "Shift":
         rows, first = np.unique(np.concatenate([self.rows, new.rows]), return_index=True)
@@ -129,7 +131,7 @@ class Shift:
 
 
 def _sized(watch: Watch, finding: Finding) -> Floats:
-    """An AP's change as its stronger links show it. The weak ones fall off the lists, and so show too little."""
+    """An AP's drift as its stronger links show it. The weak ones fall off the lists, and so show too little."""
     cause = finding.cause
     change_db, weight = finding.evidence.change_db[cause.rows], finding.evidence.weight[cause.rows]
     midway_dbm = watch.levels.mean(finding.slots, cause.rows)[0] - change_db / 2

@@ -4,7 +4,7 @@ import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift import ap_causes, link_causes, region_causes
-from analyzers.drift.evidence import Evidence, Pools, Prices
+from analyzers.drift.evidence import Cause, Evidence, Pools, Prices
 from analyzers.drift.explain import explain
 from analyzers.drift.lasting import HOLD_SLOTS, LINK_SLOTS, Finding, confirm, has_lasted, onset
 from analyzers.drift.settings import DAY_SLOTS, SLOTS_PER_HOLD
@@ -27,7 +27,8 @@ class Steps:
         #: (screens, 2, families): fading sums of what `Pools.dispersions` gives.
         self.dispersion = np.zeros((len(_SCREENS), 2, 4))
 
-    def find(self, watch: Watch) -> list[Finding]:
+    def find(self, watch: Watch, unsteady: Bools) -> list[Finding]:
+        """`unsteady` marks the APs whose links scatter much more than they used to."""
         mature = watch.mature()
         queue = self._screen(watch, mature)
         looked: list[int] = []
@@ -40,7 +41,7 @@ class Steps:
             findings = []
             evidence = close_evidence(watch, age, mature, width)
             for cause in explain(evidence, watch.graph, watch.places, prices):
-                if cause.clear:
+                if cause.clear and not _may_be_scatter(watch, cause, unsteady, prices):
                     began = onset(watch, cause.rows, cause.effect_db)
                     if abs(began - age) > max(1, age // 4):
                         queue.append(began)
@@ -78,6 +79,13 @@ class Steps:
         ap_width = max((ap_widths[0] + max(ap_widths)) / 2 * _CAUTION / path_width, _LEAST_AP_WIDTH)
         prices = watch.prices(every_slots=SLOTS_PER_HOLD)
         return path_width, prices._replace(ap=prices.ap * ap_width, group=prices.group * max(ap_width, 1))
+
+
+def _may_be_scatter(watch: Watch, cause: Cause, unsteady: Bools, prices: Prices) -> bool:
+    """The least sizes do not shield an unsteady AP from the long tails of its noise, so it pays its price twice."""
+    graph = watch.graph
+    shaken = unsteady[graph.tx[cause.rows]] | unsteady[graph.rx[cause.rows]]
+    return bool(shaken.mean() > 0.5 and cause.score < prices.ap)
 
 
 def _nearest_screen(age: int) -> int:

@@ -18,6 +18,8 @@ from analyzers.drift.watch import Watch
 from analyzers.pathloss import FitOptions
 
 _CRITICAL_LOSS_DB = 10.0
+#: Paths that all cross within less than this mark a spot, and say nothing of a wall's length or direction.
+_SHORTEST_WALL_M = 2.0
 _MOST_LINKS, _MOST_APS = 500, 4
 _DIRECTIONS = {"both": "in sending and hearing", "sending": "in sending", "hearing": "in hearing"}
 _CLASSES = {"los": "line-of-sight", "nlos": "obstructed"}
@@ -135,9 +137,11 @@ class Wording:
             involved = np.flatnonzero(ends)
             apart_m = np.linalg.norm(places.xy_m[involved] - wall_m.mean(axis=0), axis=1)
             aps = involved[np.argsort(apart_m, kind="stable")[:_MOST_APS]]
-            details["wall"] = {"from": wall_m[0].round(1).tolist(), "to": wall_m[1].round(1).tolist()}
-            verb = "stands" if shift.effect_db.mean() < 0 else "has gone"
-            more = f" It looks as if a wall {verb} from about ({x1:.0f}, {y1:.0f}) to ({x2:.0f}, {y2:.0f}) m."
+            more = f" Look near ({(x1 + x2) / 2:.0f}, {(y1 + y2) / 2:.0f}) m."
+            if np.hypot(x2 - x1, y2 - y1) >= _SHORTEST_WALL_M:
+                details["wall"] = {"from": wall_m[0].round(1).tolist(), "to": wall_m[1].round(1).tolist()}
+                verb = "stands" if shift.effect_db.mean() < 0 else "has gone"
+                more = f" It looks as if a wall {verb} from about ({x1:.0f}, {y1:.0f}) to ({x2:.0f}, {y2:.0f}) m."
         names = _listed([graph.name(ap) for ap in aps.tolist()])
         where = f" on {places.floor_names[floor]}" if floor != places.nowhere else ""
         what = f"{_count(len(set(graph.pair[shift.rows])), 'path')}{where} near {names}"

@@ -1,5 +1,7 @@
 """Each kind of change gives one alert, with the right blame."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -27,6 +29,7 @@ from tests.support.drift import (
     events_of,
     final,
     heard_by,
+    mesh,
     plus,
     readings_of,
     sent_by,
@@ -43,6 +46,26 @@ def test_an_ap_that_gains_or_loses_is_named_alone(direction, change_db):
     assert 109 <= alert.fired_s - START_S <= 118
     assert alert.severity == ("critical" if change_db == -12 else "warning")
     assert all("ap-105" in link for link in alert.links)
+
+
+@pytest.mark.parametrize("change_db", [-3, -10, -20, 10])
+def test_the_size_is_unbiased_and_nothing_is_left_over(change_db):
+    sizes_db = []
+    for seed in range(4):  # The onset falls at another place in its slot each time.
+        source = building(ApGain("ap-307", change_db, at_s=19 + seed, until_s=50), site=u_floor(), seed=seed)
+        fired, resolved = events_of(source, 80, DriftSettings(learn_s=15, hold_s=4))
+        assert (resolved.id, resolved.details["ended"]) == (fired.id, "recovered")
+        sizes_db.append(fired.change_db)
+    assert sizes_db == pytest.approx([change_db] * 4, abs=0.4)
+    assert np.mean(sizes_db) == pytest.approx(change_db, abs=0.2)
+
+
+def test_a_loss_so_deep_that_one_link_is_left_is_still_the_aps():
+    readings = mesh(np.arange(140.0), "abcdefgh", sd_db=1)
+    dimmed = (sent_by(readings, "a") | heard_by(readings, "a")) & (elapsed_s(readings) > 100)
+    with_b = sent_by(readings, "b") | heard_by(readings, "b")
+    (alert,) = alerts_of(plus(readings, -20 * dimmed).take(~dimmed | with_b))
+    assert (alert.kind, alert.aps, alert.change_db) == ("ap_shift", ("a",), pytest.approx(-20, abs=1))
 
 
 def test_a_change_on_one_band_names_that_band():
@@ -84,6 +107,23 @@ def test_a_wall_names_the_links_that_cross_it(with_site):
         assert "wall" not in alert.details
 
 
+def test_paths_that_cross_at_one_spot_are_given_no_wall():
+    site = office(12)
+    # Three pairs face each other across (50, 50). The other APs stand well apart from them.
+    spokes = [(50 + 6 * np.cos(n * np.pi / 3), 50 + 6 * np.sin(n * np.pi / 3)) for n in range(6)]
+    places = spokes + [(70 + 5 * n, 70 + 3 * (n % 2)) for n in range(6)]
+    aps = tuple(replace(ap, x=x, y=y) for ap, (x, y) in zip(site.floors[0].aps, places, strict=True))
+    site = replace(site, floors=(replace(site.floors[0], aps=aps),))
+    names = [ap.name for ap in aps]
+    readings = mesh(np.arange(140.0), names, sd_db=0.5)
+    pairs = [{names[a], names[b]} for a, b in [(0, 3), (1, 4), (2, 5), (0, 4), (1, 3)]]
+    dimmed = np.array([{link.tx, link.rx} in pairs for link in readings.links])[readings.link]
+    (alert,) = Detector(QUICK, Layout(site)).update(plus(readings, -6 * dimmed * (elapsed_s(readings) > 100)))
+    assert alert.kind == "region_shift"
+    assert "wall" not in alert.details
+    assert "Look near" in alert.summary
+
+
 def test_one_link_is_blamed_and_neither_of_its_aps():
     (alert,) = events_of(building(LinkGain("ap-101", "ap-102", -6, at_s=100)), 180)
     assert alert.kind == "link_shift"
@@ -117,6 +157,11 @@ def test_more_scatter_is_one_alert_with_k_before_and_after():
     assert (alert.kind, alert.aps, alert.state) == ("fading_drift", ("ap-104",), "resolved")
     assert alert.details["sd_after_db"] / alert.details["sd_before_db"] == pytest.approx(3, rel=0.25)
     assert alert.details["k_after"] < alert.details["k_before"] / 4
+
+
+def test_an_unsteady_ap_can_still_be_found_to_fade():
+    changes = MoreScatter("ap-104", at_s=130), ApGain("ap-104", -8, at_s=330)
+    assert blame(final(events_of(building(*changes), 380))) == [("fading_drift", "ap-104"), ("ap_shift", "ap-104")]
 
 
 def test_a_slowly_growing_n_is_one_model_drift_through_channel_changes():
