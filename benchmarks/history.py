@@ -1,6 +1,6 @@
 """A full CT5508 with a week of history: analysis time, disk beside InfluxDB, and the daemon's peak memory.
 
-    python -m benchmarks.history [--days 7] [--controllers 1] [--influx-polls 480] [--folder DIR]
+    python -m benchmarks.history [--days 7] [--controllers 1] [--influx-polls 160] [--folder DIR]
 
 Simulated polls, 180 s apart, go through the daemon's own intake and analysis. Then the real daemon starts on
 that store with a site file and InfluxDB, polls, ships, analyzes and serves pages. `--folder` keeps the polls,
@@ -175,7 +175,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=float, default=7)
     parser.add_argument("--controllers", type=int, default=1)
-    parser.add_argument("--influx-polls", type=int, default=POLLS_PER_DAY)
+    parser.add_argument("--influx-polls", type=int, default=160)
     parser.add_argument("--folder", type=Path)
     arguments = parser.parse_args()
     count = arguments.controllers
