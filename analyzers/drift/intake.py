@@ -12,6 +12,7 @@ from analyzers.readings import ClientLevels, Readings
 MOST_WAITING = 5_000_000
 _LAST_TIME_S = 2.5e11  # Later years have five digits, and no date.
 _LATE_UPDATES = 3
+_READINGS_PER_SLOT = 20  # Of one link. More would be repeats, and would only take memory.
 CLIENT_COLUMNS = ("radio", "time_s", "median_dbm", "count")
 NO_CLIENTS = ClientLevels(
     radios=(), radio=np.zeros(0, int), time_s=np.zeros(0), median_dbm=np.zeros(0), count=np.zeros(0, int)
@@ -45,6 +46,7 @@ class Intake:
         waiting = _followed(self.waiting, readings) if len(readings) else self.waiting
         if (np.diff(waiting.time_s) < 0).any():
             waiting = waiting.take(np.argsort(waiting.time_s, kind="stable"))
+        waiting = _thinned(waiting, self._slot_s / _READINGS_PER_SLOT)
         clients = _joined(self.waiting_clients, clients)
         if len(waiting) > MOST_WAITING:
             until_s = max(until_s, waiting.time_s[-MOST_WAITING])
@@ -93,6 +95,24 @@ def _followed(earlier: Readings, later: Readings) -> Readings:
     columns = {name: array for name, array in vars(later).items() if isinstance(array, np.ndarray)}
     joined = {name: np.concatenate([getattr(earlier, name), array]) for name, array in columns.items()}
     return Readings(links=later.links, aps={**earlier.aps, **later.aps}, **joined)
+
+
+def _thinned(readings: Readings, step_s: float) -> Readings:
+    """Each link's first reading in every step of a fixed grid. `readings` are in time order."""
+    time_s = readings.time_s
+    firsts = np.flatnonzero(np.diff(time_s, prepend=-1.0))
+    steps, place, times = np.unique(np.floor(time_s[firsts] / step_s), return_index=True, return_counts=True)
+    if len(steps) == len(firsts):
+        return readings
+    bounds = np.append(firsts[place], len(time_s))
+    step = np.repeat(np.arange(len(steps)), np.diff(bounds))
+    crowded = np.flatnonzero((times > 1)[step])
+    _, first, same = np.unique(
+        step[crowded] * len(readings.links) + readings.link[crowded], return_index=True, return_inverse=True
+    )
+    kept = np.ones(len(time_s), bool)
+    kept[crowded] = time_s[crowded] == time_s[crowded[first]][same]
+    return readings if kept.all() else readings.take(kept)
 
 
 def trimmed(readings: Readings) -> Readings:
