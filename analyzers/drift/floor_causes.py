@@ -12,6 +12,8 @@ from analyzers.drift.table import ratio, total
 LEAST_CHANGE_DB = 2.0
 LEAST_SLOPE_CHANGE = 1.6  # Of N, in dB per decade
 _LEAST_APS = 4
+#: What one band and class must gain to be given a change of slope unlike the rest of its floor: three sigma.
+_OWN_SLOPE_PRICE = 4.5
 
 
 def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Prices) -> list[Cause]:
@@ -20,22 +22,27 @@ def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Price
     mean_db, weight = evidence.pooled(group, size)
     # Three orthogonal terms: a constant (C), the straight distance (N), and the detour round walls.
     terms: list[Floats] = [np.ones(len(graph))]
-    sizes, gains = [mean_db], [weight * mean_db**2 / 2]
+    sizes, weights = [mean_db], [weight]
     for term in places.decades if places.layout else ():
         for earlier in terms:
             term = term - _fit(term, earlier, evidence.weight, group, size)[0][group] * earlier
         slope, slope_weight = _fit(evidence.change_db, term, evidence.weight, group, size)
         terms.append(term)
         sizes.append(slope)
-        gains.append(slope_weight * slope**2 / 2)
-    paying = np.maximum(np.array(gains) - FIGURE_PRICE, 0)
+        weights.append(slope_weight)
+    gains = np.array(weights) * np.array(sizes) ** 2 / 2
+    paying = np.maximum(gains - FIGURE_PRICE, 0)
     scores = paying.sum(axis=0).reshape(-1, GROUPS_PER_FLOOR).sum(axis=1) + FIGURE_PRICE - prices.group
     if scores.max() <= 0:
         return []
 
     kept = paying > 0
     kept[:2] |= kept[0]  # Once a group has changed, its N is worth telling even if it is not certain.
-    effect_db = (np.array(sizes * kept)[:, group] * terms).sum(axis=0)
+    told_sizes = np.array(sizes) * kept
+    if places.layout:
+        told_sizes[1] = _shared_slopes(sizes[1], weights[1] * kept[1])
+        told_sizes[2] *= gains[2] > _OWN_SLOPE_PRICE
+    effect_db = (told_sizes[:, group] * terms).sum(axis=0)
     large = ratio(total(group, evidence.weight * effect_db**2, size), weight) >= LEAST_CHANGE_DB**2
     large &= paying.sum(axis=0) > prices.group
     if places.layout:
@@ -58,6 +65,14 @@ def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Price
             )
         )
     return causes
+
+
+def _shared_slopes(slope: Floats, weight: Floats) -> Floats:
+    """Each group's change of N. Alone, a group's is too noisy to tell, so it takes its floor's unless clearly unlike."""
+    slope, weight = slope.reshape(-1, GROUPS_PER_FLOOR), weight.reshape(-1, GROUPS_PER_FLOOR)
+    shared = ratio((weight * slope).sum(axis=1), weight.sum(axis=1))[:, None]
+    unlike = weight * (slope - shared) ** 2 / 2 > _OWN_SLOPE_PRICE
+    return (np.where(unlike.any(axis=1, keepdims=True), slope, shared) * (weight > 0)).ravel()
 
 
 def _fit(values: Floats, term: Floats, weight: Floats, group: Ints, size: int) -> tuple[Floats, Floats]:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from analyzers.arrays import Bools, Ints
 from analyzers.drift.alert import Alert, Kind
 from analyzers.drift.shifts import Shift
@@ -74,7 +76,7 @@ class Incidents:
                 return
         if new.size_db() < least_db:
             return
-        grown = next((pair for pair in reversed(self._shifts()) if pair[1].is_continued_by(new)), None)
+        grown = next((pair for pair in reversed(self._shifts()) if self._belongs(new, started_s, *pair)), None)
         self._pass_on(new, 1.0, grown[0] if grown else None)
         if grown:
             self._revise(grown[0], grown[1].plus(new))
@@ -89,6 +91,15 @@ class Incidents:
     def keep_links(self, kept: Ints) -> None:
         for incident, shift in self._shifts():
             incident.shift = shift.only(kept)
+
+    def _belongs(self, new: Shift, started_s: float, incident: Incident, old: Shift) -> bool:
+        """Whether a change is more of an open one. A lone path takes longer to confirm than the wall that it crosses."""
+        if (old.shape, new.shape) != ("region", "link") or old.effect_db.mean() * new.effect_db.mean() < 0:
+            return old.is_continued_by(new)
+        graph = self._watch.graph
+        nearby = graph.rx[np.isin(graph.tx, graph.ends(old.rows))]
+        together = abs(started_s - incident.alert.started_s) <= 2 * self._watch.slot_s
+        return old.is_continued_by(new) or bool(together and np.isin(graph.ends(new.rows), nearby).all())
 
     def _shifts(self) -> list[tuple[Incident, Shift]]:
         return [(incident, incident.shift) for incident in self.open if incident.shift]

@@ -11,7 +11,7 @@ from analyzers.drift.levels import Split
 from analyzers.drift.settings import RECENT_SLOTS, SLOTS_PER_HOLD
 from analyzers.drift.table import ratio
 from analyzers.drift.watch import Watch
-from analyzers.drift.windows import changes
+from analyzers.drift.windows import changes, unbiased_above_dbm
 
 #: The first slot of a change holds only part of it, so `hold` takes one slot more.
 HOLD_SLOTS = SLOTS_PER_HOLD + 1
@@ -20,8 +20,8 @@ LINK_SLOTS = 2 * HOLD_SLOTS
 #: What a link must gain beyond its price, for each slot by which it is early.
 _LINK_HASTE = 2.0
 _LINK_SIGMAS = 1.8
-#: A change is sized on the links that stay this far above the foot of their list, if there are enough of them.
-_HEADROOM_DB, _ENOUGH_LINKS = 3.0, 3
+#: A change is sized on the links that stay clear of the foot of their list, if there are this many.
+_ENOUGH_LINKS = 3
 _EVERY_AGE = list(range(1, RECENT_SLOTS + 1))
 
 
@@ -55,6 +55,10 @@ def confirm(watch: Watch, cause: Cause, age: int, evidence: Evidence) -> Finding
     # Slot by slot, the share of the effect that is there: near 0 before the onset, and near 1 after it.
     weight = levels.seen[:, rows] * changes(watch, [age], 1, rows)[1]
     strength = weight @ cause.effect_db**2
+    # A real step shows early. One that only shows late, against a short past, is that past's bad luck.
+    pulls = weight.max(axis=0) * cause.effect_db**2
+    if pulls @ split.before_slots[0] < age / 3 * pulls.sum():
+        return None
     share = ratio((weight * (levels.recent_dbm[:, rows] - split.before_dbm)) @ cause.effect_db, strength)
     told = strength > 0.1 * strength.max()
     after, before = share[:age][told[:age]], share[age:][told[age:]]
@@ -81,21 +85,12 @@ def _true_scale(watch: Watch, cause: Cause, age: int) -> float:
     before = 1 if split.before_slots[1].any() else 0
     before_dbm, after_dbm, after_slots = split.before_dbm[before], split.after_dbm[0], split.after_slots[0]
     weight = changes(watch, [age], 1, cause.rows)[1][0] * (after_slots > 0) * (split.before_slots[before] > 0)
-    # Near the foot of a list only the luckier readings are seen.
-    clear = (weight > 0) & (before_dbm + np.minimum(effect_db, 0) > _feet_dbm(watch)[cause.rows] + _HEADROOM_DB)
+    clear = (weight > 0) & (before_dbm + np.minimum(effect_db, 0) > unbiased_above_dbm(watch)[cause.rows])
     if clear.sum() >= _ENOUGH_LINKS:
         # All but the noisiest count alike, since the links that look calmest in a short record were only lucky.
         weight = clear * np.minimum(weight, np.quantile(weight[clear], 0.25, method="lower"))
     pull = weight * effect_db
     return float(pull @ (after_dbm - before_dbm) / (pull @ effect_db)) if pull.any() else 1.0
-
-
-def _feet_dbm(watch: Watch) -> Floats:
-    """For each link, the weakest level on its listener's list of late."""
-    level_dbm, slots = watch.levels.mean(HOLD_SLOTS)
-    feet_dbm = np.full(watch.graph.radios, np.inf)
-    np.minimum.at(feet_dbm, watch.graph.rx_radio[slots > 0], level_dbm[slots > 0])
-    return feet_dbm[watch.graph.rx_radio]
 
 
 def _stands_alone(watch: Watch, cause: Cause, age: int, split: Split) -> bool:
@@ -104,10 +99,12 @@ def _stands_alone(watch: Watch, cause: Cause, age: int, split: Split) -> bool:
     waited = (watch.now_s - watch.starts_s[age - 1]) / watch.slot_s
     if cause.score < _LINK_HASTE * (LINK_SLOTS + 3 - waited):
         return False
-    # It needs a past: a few high readings may be all that was ever seen of a weak link.
+    # It needs a past: a few high readings may be all that was ever seen of a weak link. And its step must be in sight.
     heard = split.after_slots[0] > 1
-    if split.before_slots[0, heard].sum() < LINK_SLOTS:
+    if split.before_slots[0, heard].sum() < LINK_SLOTS or age >= RECENT_SLOTS:
         return False
+    if heard.sum() > 3:  # Both directions on two bands bear each other out.
+        return True
     # A change within its scatter may be a change of the scatter, seen through the foot of a list.
     unrest = np.maximum(watch.unrest.factor(watch.graph, [RECENT_SLOTS], cause.rows)[0], 1)
     scatter_db = np.sqrt(watch.noise.model[1, cause.rows] * unrest)

@@ -65,7 +65,12 @@ class Levels(Table):
         # A slot that stands out from both of its neighbors is a spike. A step never does.
         newest, middle, third = self.recent_dbm[:3]
         low, high = np.minimum(newest, third) - reach_db / 2, np.maximum(newest, third) + reach_db / 2
-        np.copyto(middle, np.clip(middle, low, high), where=self.seen[:3].all(axis=0))
+        in_a_row = self.seen[:3].all(axis=0)
+        np.copyto(middle, np.clip(middle, low, high), where=in_a_row)
+        # The first slot of a baseline has no neighbor before it, and would weigh most.
+        first = np.flatnonzero(in_a_row & (self.centre_slots == 3))
+        later = self.recent_dbm[:2, first]
+        third[first] = np.clip(third[first], later.min(axis=0) - reach_db[first], later.max(axis=0) + reach_db[first])
 
     def restart(self, rows: Ints, keep_slots: int = 0) -> None:
         """Forget all but the newest slots of these links."""

@@ -12,13 +12,17 @@ from analyzers.drift.shifts import Shift
 from analyzers.drift.table import ratio, total
 from analyzers.drift.watch import Watch
 from analyzers.pathloss import Fit, FitOptions, fit_path_loss
+from analyzers.pathloss.candidates import with_constant
 from analyzers.readings import Readings
+
+#: The models with one slope, in the order of `Places.decades`.
+_LINES = ("direct", "route")
 
 
 def model_changes(watch: Watch, shift: Shift, options: FitOptions) -> list[dict[str, Any]]:
     """For each band and class that changed, the weightiest first: its fits before and after, where it has them.
 
-    `n` and `c` are both those of the model that won before, so that they can be compared.
+    `n` and `c` are those of `direct`, or of `route` where that fits better, so that they can be compared.
     """
     places = watch.places
     level_dbm, slots = watch.levels.mean(SLOTS_PER_HOLD)  # Older slots may be from before the change.
@@ -37,13 +41,14 @@ def model_changes(watch: Watch, shift: Shift, options: FitOptions) -> list[dict[
         key = (BAND_NAMES[band] or None, CLASSES[link_class])
         change = {"band": key[0], "class": key[1], "change_db": round(float(mean_db[number]), 1)}
         if key in before and key in after:
-            model = before[key].best.model
-            if model not in {candidate.model for candidate in after[key].candidates}:
-                model = "direct"
-            for when, fit in (("before", before[key]), ("after", after[key])):
-                same = next(candidate for candidate in fit.candidates if candidate.model == model)
-                change[f"model_{when}"] = fit.best.model
-                change[f"n_{when}"], change[f"c_{when}"] = round(same.n[0], 1), round(same.c, 1)
+            line = min((each for each in after[key].candidates if each.model in _LINES), key=lambda each: each.aic)
+            # The fit before would see the unheard pairs of now, and so too little change. Take the change itself.
+            decades = places.decades[_LINES.index(line.model), shift.rows[group == number]]
+            (less_n, less_c), *_ = np.linalg.lstsq(with_constant(decades), shift.effect_db[group == number])
+            figures = {"n_before": line.n[0] + less_n, "c_before": line.c + less_c}
+            figures |= {"n_after": line.n[0], "c_after": line.c}
+            change |= {name: round(float(value), 1) for name, value in figures.items()}
+            change |= {"model_before": before[key].best.model, "model_after": after[key].best.model}
         changes.append(change)
     return changes
 

@@ -59,7 +59,8 @@ class Unsteady(Table):
         growth = ratio(now[0], scatter.usual[0])
         factor = self._against_neighbors(watch, growth, usable)
 
-        suspect = factor > _SUSPECT
+        # A retuning can leave an hour with nothing to measure. That does not end a spell.
+        suspect = np.where(np.isnan(factor), self.since_s > 0, factor > _SUSPECT)
         # A room that is busy every day is unsteady every day. After the first, that is no news.
         passing = ~suspect & (watch.now_s - self.since_s < DAY_SLOTS * watch.slot_s)
         self.usual_peak[:] = np.maximum(self.usual_peak * (1 - 0.25 / _MEMORY_CHECKS), self.peak * passing)

@@ -10,15 +10,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from analyzers.arrays import Floats, Ints
+from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift.evidence import Cause, Evidence, Prices
 from analyzers.drift.explain import explain
 from analyzers.drift.floor_causes import floor_causes
 from analyzers.drift.lasting import Finding
 from analyzers.drift.noise import WANDER_DB2
 from analyzers.drift.settings import DAY_SLOTS
-from analyzers.drift.table import Table, column, push, ratio
+from analyzers.drift.table import Table, column, push, ratio, total
 from analyzers.drift.watch import Watch
+from analyzers.drift.windows import unbiased_above_dbm
 
 BLOCK_SLOTS = 12
 _TEST_SLOTS = 3 * BLOCK_SLOTS
@@ -28,6 +29,7 @@ _LEAST_DB = {"ap": 2.5, "link": 5.0, "region": 0.0, "floor": 0.0, "moved": np.in
 _MEDIAN_CHI2 = 0.455
 #: Sums of many uncertain variances have longer tails than their model.
 _CAUTION, _LINK_MARGIN = 1.4, 8.0
+_AT_FOOT = 10.0  # What the variance of a link at the foot of its list is multiplied by
 _DRIFT, _VARIANCE, _BLOCKS, _LOST = range(4)
 
 
@@ -73,7 +75,7 @@ class Trends(Table):
 
     def _look(self, watch: Watch, mark: int) -> list[Finding]:
         drift_db, variance_db2, blocks, lost = (self.sums - self.marks[mark]).astype(float)
-        slots = watch.levels.mean(BLOCK_SLOTS)[1]
+        level_dbm, slots = watch.levels.mean(BLOCK_SLOTS)
         usable = watch.mature() & (blocks >= 6) & (lost <= blocks / 2) & (watch.levels.coverage > 0.6)
         usable &= watch.levels.unheard_slots < BLOCK_SLOTS
         if not usable.any():
@@ -81,6 +83,8 @@ class Trends(Table):
         # The drift went on in the blocks that were lost.
         scale = ratio(blocks, blocks - lost) * usable
         variance_db2 = (variance_db2 + _break_variance_db2(watch, np.maximum(slots, 3))) * scale**2
+        # At the foot of a list a link shows too little of its drift, and far links would flatten a change of N.
+        variance_db2[_is_cut(watch) & (level_dbm - drift_db / 2 < unbiased_above_dbm(watch))] *= _AT_FOOT
         evidence, prices = _calibrated(watch, Evidence(drift_db * scale, ratio(usable, variance_db2)))
         findings = []
         for cause in explain(evidence, watch.graph, watch.places, prices):
@@ -89,6 +93,12 @@ class Trends(Table):
                 began_s = watch.now_s - float(np.median(blocks[cause.rows])) * BLOCK_SLOTS * slot_s
                 findings.append(Finding(cause, began_s, BLOCK_SLOTS, evidence, gradual=True))
         return findings
+
+
+def _is_cut(watch: Watch) -> Bools:
+    """Whether each link's listener has links that come and go, as they do at a floor or on a full list."""
+    radio = watch.graph.rx_radio
+    return (total(radio[watch.levels.coverage < 0.8], None, watch.graph.radios) > 0)[radio]
 
 
 def _is_convincing(cause: Cause, evidence: Evidence) -> bool:

@@ -9,6 +9,7 @@ from analyzers.arrays import Bools, Ints
 from analyzers.drift.graph import Graph
 from analyzers.drift.intake import Slot
 from analyzers.drift.table import Table, column, total
+from analyzers.readings import Readings
 
 #: Of a slot. A controller shows a new channel at once, beside readings that are still those of the old one.
 _SETTLING_SHARE = 0.5
@@ -26,7 +27,7 @@ class Tuning(Table):
 
     def update(self, graph: Graph, slot: Slot, rows: Ints) -> tuple[Bools, Bools]:
         """Which links were retuned in this slot, and which of its readings can be trusted."""
-        readings = slot.readings
+        readings, former_channel = slot.readings, self.channel.copy()
         listener_moved = _note(self.channel, rows, readings.channel, readings.channel > 0)
         sender_moved = _note(self.tx_channel, rows, readings.tx_channel, readings.tx_channel > 0)
         power_dbm = readings.tx_power_dbm.astype(np.float32)
@@ -42,6 +43,11 @@ class Tuning(Table):
         seen_s = np.full(len(graph), np.inf)
         np.minimum.at(seen_s, rows[moved], readings.time_s[moved])
         radios = _retuned_radios(graph, rows, rows[listener_moved], rows[sender_moved])
+        if listener_moved.any():
+            # A new channel may bring a new list, in which few of the old links are left to show the change.
+            new_channel = _channel_since(graph, readings, rows, listener_moved)
+            radios |= (new_channel > 0) & (_one_channel(graph.rx_radio, former_channel, graph.radios) > 0)
+            np.copyto(self.channel, new_channel[graph.rx_radio], where=(radios & (new_channel > 0))[graph.rx_radio])
         radio_s = np.full(graph.radios, np.inf)
         for end in (graph.tx_radio, graph.rx_radio):
             told = rows[moved][radios[end[rows[moved]]]]
@@ -65,6 +71,24 @@ def _note(known: np.ndarray, rows: Ints, values: np.ndarray, given: Bools, unkno
         known[rows[latest]] = values[latest]
         differs &= (before != unknown) & ~np.isnan(before)
     return differs
+
+
+def _channel_since(graph: Graph, readings: Readings, rows: Ints, moved: Bools) -> Ints:
+    """For each listener, the one channel of all its readings from the first that `moved`; or 0."""
+    radio = graph.rx_radio[rows]
+    first_s = np.full(graph.radios, np.inf)
+    np.minimum.at(first_s, radio[moved], readings.time_s[moved])
+    since = np.flatnonzero(readings.time_s >= first_s[radio])
+    return _one_channel(radio[since], readings.channel[since], graph.radios)
+
+
+def _one_channel(radio: Ints, channel: Ints, radios: int) -> Ints:
+    """For each radio, the channel on which all its known values agree; or 0, as for a scanner."""
+    radio, channel = radio[channel > 0], channel[channel > 0]
+    agreed = np.zeros(radios, np.int16)
+    agreed[radio] = channel
+    agreed[radio[channel != agreed[radio]]] = 0
+    return agreed
 
 
 def _retuned_radios(graph: Graph, rows: Ints, listener_moved: Ints, sender_moved: Ints) -> Bools:

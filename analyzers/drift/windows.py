@@ -6,7 +6,7 @@ from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift.evidence import Evidence
 from analyzers.drift.graph import Graph
 from analyzers.drift.levels import ALL
-from analyzers.drift.settings import RECENT_SLOTS
+from analyzers.drift.settings import RECENT_SLOTS, SLOTS_PER_HOLD
 from analyzers.drift.table import ratio
 from analyzers.drift.watch import Watch
 
@@ -14,6 +14,7 @@ from analyzers.drift.watch import Watch
 _WILD = 1.25
 #: How much more than it shows a link may have changed, when it crosses the foot of a list.
 _HIDDEN_DB = 3.0
+_HEADROOM_DB = 3.0
 
 
 def changes(watch: Watch, ages: list[int], least_slots: int, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
@@ -49,6 +50,14 @@ def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Eviden
 
     usable = among & (np.minimum(split.before_slots, split.after_slots)[0] >= 2)
     return Evidence(change_db * usable, usable / variance_db2, crossed)
+
+
+def unbiased_above_dbm(watch: Watch) -> Floats:
+    """For each link, a level that is clear of the foot of its listener's list, where only lucky readings are seen."""
+    level_dbm, slots = watch.levels.mean(SLOTS_PER_HOLD + 1)
+    feet_dbm = np.full(watch.graph.radios, np.inf)
+    np.minimum.at(feet_dbm, watch.graph.rx_radio[slots > 0], level_dbm[slots > 0])
+    return feet_dbm[watch.graph.rx_radio] + _HEADROOM_DB
 
 
 def _against_best(graph: Graph, values: Floats) -> Floats:

@@ -95,5 +95,7 @@ def test_the_minho_series():
     assert drop.resolved_s == pytest.approx(ended_s, abs=4 * HOUR_S)
     assert drop.change_db == pytest.approx(-10, abs=2.5)
     for alert in alerts:
-        around = (readings.time_s > alert.started_s - 1800) & (readings.time_s < alert.fired_s)
+        # Scatter is judged over many hours, so a channel may well change long after its onset.
+        until_s = alert.started_s + 4 * HOUR_S if alert.kind == "fading_drift" else alert.fired_s
+        around = (readings.time_s > alert.started_s - 1800) & (readings.time_s < until_s)
         assert len(set(readings.channel[around & sent_by(readings, alert.aps[0])])) == 1, alert.summary
