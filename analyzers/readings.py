@@ -102,7 +102,7 @@ class Readings:
                 numbers = [rows.setdefault(link, len(rows)) for link in part.links]
                 renumbered[id(part.links)] = np.array(numbers, np.int32)
             aps.update(part.aps)
-        columns = {name: _joined([getattr(part, name) for part in parts]) for name in _COLUMNS if name != "link"}
+        columns = {name: joined_column([getattr(part, name) for part in parts]) for name in _COLUMNS if name != "link"}
         link = np.concatenate([renumbered[id(part.links)][part.link] for part in parts])
         return cls(links=tuple(rows), aps=aps, link=link, **columns)
 
@@ -111,7 +111,14 @@ class Readings:
 
     def take(self, rows: Ints | Bools | slice) -> "Readings":
         """The readings picked by an index, mask or slice. `links` stays whole, so some may have none."""
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.shape == self.link.shape:
+            rows = np.flatnonzero(rows)
+        link = self.link[rows]
+        columns = {name: getattr(self, name) for name in _COLUMNS if name != "link"}
+        for name, column in columns.items():
+            scalar = column.strides == (0,) and len(link) and not isinstance(rows, slice)
+            columns[name] = np.broadcast_to(column[0], link.shape) if scalar else column[rows]
+        return replace(self, link=link, **columns)
 
     def name(self, ap: str) -> str:
         """The name of the AP with this id."""
@@ -127,7 +134,7 @@ class Readings:
         return carrier_mhz
 
 
-def _joined(columns: list[NDArray[Any]]) -> NDArray[Any]:
+def joined_column(columns: list[NDArray[Any]]) -> NDArray[Any]:
     """A column that is one and the same scalar in every part goes on taking no memory."""
     if all(column.strides == (0,) and len(column) for column in columns):
         values = np.unique([column[0] for column in columns])

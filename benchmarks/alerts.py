@@ -10,13 +10,15 @@ Even seeds use the simulator that ships with rfdrift, and odd ones the second ge
 
 import argparse
 import itertools
+import os
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
 
-import numpy as np
-
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import numpy as np
 
 from analyzers.drift import Detector
 from analyzers.site import Layout

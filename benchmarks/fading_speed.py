@@ -8,6 +8,7 @@ both as it comes and with its location fixed at zero, which is the quickest way 
 """
 
 import argparse
+import os
 import resource
 import subprocess
 import sys
@@ -18,6 +19,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As every command does.
 
 import numpy as np
 from scipy import stats

@@ -9,6 +9,7 @@ which are slow to simulate, for later runs. It needs Debian's influxdb.
 
 import argparse
 import math
+import os
 import shutil
 import tempfile
 import time
@@ -17,6 +18,8 @@ from pathlib import Path
 from statistics import median
 from types import SimpleNamespace
 from urllib.parse import urlencode
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from analyzers.site import Site
 from benchmarks.probes import fetch, full_controller, job_metric, status
@@ -142,7 +145,9 @@ def disk(settings, influxd, influx_polls):
                 influx.write(lines[first : first + LINES_PER_WRITE])
             samples += poll.record.links + poll.record.clients
     folder = influxd.folder
-    wait_for(lambda: not sum(file.stat().st_size for file in folder.glob("wal/size/**/*.wal")), "compaction", 600)
+    wait_for(lambda: not sum(file.stat().st_size for file in folder.glob("wal/size/**/*.wal")), "the flush", 600)
+    shards = list(folder.glob("data/size/autogen/*"))
+    wait_for(lambda: all(len(list(shard.glob("*.tsm*"))) == 1 for shard in shards), "full compaction", 900)
     influxd.down()
     size = sum(file.stat().st_size for file in folder.glob("data/size/**/*.tsm"))
     print(f"InfluxDB 1.6, the last {influx_polls} polls with all their fields: {size / samples:.2f} bytes per reading")

@@ -68,7 +68,7 @@ def floor_causes(evidence: Evidence, graph: Graph, places: Places, prices: Price
 
 
 def _shared_slopes(slope: Floats, weight: Floats) -> Floats:
-    """Each group's change of N. Alone, a group's is too noisy to tell, so it takes its floor's unless clearly unlike."""
+    """Each group's change of N. Its own is too noisy to tell, so it takes its floor's unless clearly unlike."""
     slope, weight = slope.reshape(-1, GROUPS_PER_FLOOR), weight.reshape(-1, GROUPS_PER_FLOOR)
     shared = ratio((weight * slope).sum(axis=1), weight.sum(axis=1))[:, None]
     unlike = weight * (slope - shared) ** 2 / 2 > _OWN_SLOPE_PRICE

@@ -93,7 +93,7 @@ class Incidents:
             incident.shift = shift.only(kept)
 
     def _belongs(self, new: Shift, started_s: float, incident: Incident, old: Shift) -> bool:
-        """Whether a change is more of an open one. A lone path takes longer to confirm than the wall that it crosses."""
+        """Whether a change is more of an open one. A lone path takes longer to confirm than the wall across it."""
         if (old.shape, new.shape) != ("region", "link") or old.effect_db.mean() * new.effect_db.mean() < 0:
             return old.is_continued_by(new)
         graph = self._watch.graph

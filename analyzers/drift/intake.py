@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analyzers.readings import ClientLevels, Readings
+from analyzers.readings import ClientLevels, Readings, joined_column
 
 #: Readings held back for a sender that is behind. Beyond this its readings are treated as late.
 MOST_WAITING = 5_000_000
@@ -93,7 +93,7 @@ def _followed(earlier: Readings, later: Readings) -> Readings:
     if earlier.links is not later.links:
         return Readings.join([trimmed(earlier), later])
     columns = {name: array for name, array in vars(later).items() if isinstance(array, np.ndarray)}
-    joined = {name: np.concatenate([getattr(earlier, name), array]) for name, array in columns.items()}
+    joined = {name: joined_column([getattr(earlier, name), array]) for name, array in columns.items()}
     return Readings(links=later.links, aps={**earlier.aps, **later.aps}, **joined)
 
 

@@ -90,14 +90,15 @@ class Levels(Table):
         before_dbm = before_dbm * (before_slots > 0) / np.maximum(before_slots, 1)
         return Split(before_dbm, before_slots, sums_dbm[:-1] / np.maximum(slots[:-1], 1), slots[:-1])
 
-    def misfit_db2(self, age: int, split: Split) -> Floats:
+    def misfit_db2(self, age: int, split: Split, rows: Ints | slice = ALL) -> Floats:
         """The variance of the recent slots about the two levels of a split, leaving out the slot of the step."""
-        after = np.arange(RECENT_SLOTS)[:, None] < age
-        counted = self.seen.copy()
-        counted[age - 1] = 0
-        away_db = self.recent_dbm - np.where(after, split.after_dbm, split.before_dbm)
-        count = np.maximum(counted.sum(axis=0), 3)
-        return (SD_PER_MEAN_ABS * (counted * abs(away_db)).sum(axis=0)) ** 2 / (count * (count - 2))
+        recent_dbm, seen = self.recent_dbm[:, rows], self.seen[:, rows]
+        away_db = sum(
+            np.einsum("ij,ij->j", seen[slots], abs(recent_dbm[slots] - level_dbm))
+            for slots, level_dbm in ((slice(age - 1), split.after_dbm), (slice(age, None), split.before_dbm))
+        )
+        count = np.maximum(seen.sum(axis=0) - seen[age - 1], 3)
+        return (SD_PER_MEAN_ABS * away_db) ** 2 / (count * (count - 2))
 
     def mean(self, age: int = RECENT_SLOTS, rows: Ints | slice = ALL) -> tuple[Floats, Floats]:
         """The mean level of the newest slots (0 where there are none), and how many had readings."""

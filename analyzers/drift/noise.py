@@ -53,7 +53,9 @@ class Noise(Table):
     def revise(self, tick: int, learning: Bools) -> None:
         if tick % _REVISION_SLOTS == 0:
             self.model, self.next_model = self.next_model, self._fit(ALL)
-        if len(rows := np.flatnonzero(learning)):
+        if learning.all():
+            self.model[:] = self.next_model[:] = self._fit(ALL)
+        elif len(rows := np.flatnonzero(learning)):
             self.model[:, rows] = self.next_model[:, rows] = self._fit(rows)
 
     def reach_db(self) -> Floats:
@@ -85,19 +87,27 @@ class Unrest(Table):
     def __init__(self) -> None:
         self.sums = column(RECENT_SLOTS, len(BAND_NAMES))
         self.counts = column(RECENT_SLOTS, len(BAND_NAMES))
+        self._factors: Floats | None = None
 
     def add(self, graph: Graph, step: Floats, stepped: Bools) -> None:
         for history, values in ((self.sums, np.minimum(step, 8) * stepped), (self.counts, stepped)):
             both = total(graph.tx_radio, values, graph.radios) + total(graph.rx_radio, values, graph.radios)
             push(history, both.reshape(history.shape[1:]))
+        self._factors = None
 
     def factor(self, graph: Graph, ages: list[int], rows: Ints | slice = ALL) -> Floats:
         """(ages, links): what the variance of the newest slots is to be multiplied by; the worse end's."""
+        if self._factors is None or self._factors.shape[1] != graph.radios:
+            self._factors = self._by_age()
+        radios = self._factors[np.maximum(ages, 6) - 1]
+        return np.maximum(radios.take(graph.tx_radio[rows], axis=1), radios.take(graph.rx_radio[rows], axis=1))
+
+    def _by_age(self) -> Floats:
+        """(ages from 1, radios)"""
         sums, counts = self.sums.reshape(RECENT_SLOTS, -1), self.counts.reshape(RECENT_SLOTS, -1)
         typical = ratio(sums, counts)
         # A change of level that falls inside a slot does make two large steps, but only once.
         capped = np.minimum(typical, 2 * np.sort(typical[:8], axis=0)[-3] + 0.5) * counts
-        spans = (np.arange(RECENT_SLOTS) < np.maximum(ages, 6)[:, None]).astype(np.float32)
-        radios = np.maximum((spans @ capped + _USUAL_STEPS) / (spans @ counts + _USUAL_STEPS), _CALMEST) ** 2
-        radios *= np.clip(radios / _BUSIEST, 1, 3)
-        return np.maximum(radios.take(graph.tx_radio[rows], axis=1), radios.take(graph.rx_radio[rows], axis=1))
+        typical = (capped.cumsum(axis=0) + _USUAL_STEPS) / (counts.cumsum(axis=0) + _USUAL_STEPS)
+        radios = np.maximum(typical, _CALMEST) ** 2
+        return radios * np.clip(radios / _BUSIEST, 1, 3)

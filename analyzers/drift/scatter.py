@@ -104,10 +104,11 @@ class Unsteady(Table):
         ap, peer = ap[counted], peer[counted]
         own = quantiles(ap, np.tile(growth, 2)[counted], size, 0.45)
         around = quantiles(ap, np.nan_to_num(own[peer], nan=1), size, 0.5)
-        peers = np.bincount(np.unique(ap * size + peer) // size, minlength=size)
-        return np.where(
-            (peers > 1) & (np.bincount(ap, minlength=size) >= _LEAST_LINKS), own / np.maximum(around, 0.85), np.nan
-        )
+        one_peer = np.zeros(size, peer.dtype)
+        one_peer[ap] = peer
+        several = np.bincount(ap[peer != one_peer[ap]], minlength=size) > 0
+        enough = several & (np.bincount(ap, minlength=size) >= _LEAST_LINKS)
+        return np.where(enough, own / np.maximum(around, 0.85), np.nan)
 
 
 def rice_k(sd_db: float) -> float:

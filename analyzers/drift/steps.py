@@ -1,5 +1,7 @@
 """Finds changes that came within hours: a cheap screen of every link, then a close look at what it caught."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
@@ -10,7 +12,7 @@ from analyzers.drift.lasting import HOLD_SLOTS, LINK_SLOTS, Finding, confirm, ha
 from analyzers.drift.settings import DAY_SLOTS, SLOTS_PER_HOLD
 from analyzers.drift.table import total
 from analyzers.drift.watch import Watch
-from analyzers.drift.windows import changes, close_evidence
+from analyzers.drift.windows import changes, close_evidence, most_gain
 
 #: The ages that are screened: every how many slots, and in which of them.
 _SCREENS = {HOLD_SLOTS: (1, 0), 7: (2, 0), 10: (2, 1), 20: (4, 0)}
@@ -18,8 +20,13 @@ _SCREENS = {HOLD_SLOTS: (1, 0), 7: (2, 0), 10: (2, 1), 20: (4, 0)}
 _CAUTION, _LEAST_WIDTH, _LEAST_AP_WIDTH = 1.1, 0.85, 0.7
 _MOST_SUSPECTS, _MOST_LOOKS = 6, 4
 
-#: Its log likelihood, its links, the sign of its change, and the slots that it must last.
-_Suspect = tuple[float, Ints, float, int]
+
+class _Suspect(NamedTuple):
+    gain: float  #: In log likelihood.
+    rows: Ints
+    sign: float
+    slots: int  #: That it must last.
+    least_gain: float = 0.0  #: That a path must keep at its onset, to be worth a look at the whole site.
 
 
 class Steps:
@@ -65,11 +72,13 @@ class Steps:
             dispersion += pools.dispersions() - dispersion * _SCREENS[age][0] / (2 * DAY_SLOTS)
             if armed:
                 suspects += _suspects(watch, pools, *self._calibration(watch, age))
-        suspects.sort(key=lambda suspect: -suspect[0])
-        onsets = [
-            (onset(watch, rows, np.full(len(rows), sign)), slots) for _, rows, sign, slots in suspects[:_MOST_SUSPECTS]
-        ]
-        return [age for age, slots in onsets if has_lasted(watch, age, slots)]
+        suspects.sort(key=lambda suspect: -suspect.gain)
+        onsets = []
+        for _, rows, sign, slots, least_gain in suspects[:_MOST_SUSPECTS]:
+            age = onset(watch, rows, np.full(len(rows), sign))
+            if has_lasted(watch, age, slots) and (not least_gain or most_gain(watch, age, rows) > least_gain):
+                onsets.append(age)
+        return onsets
 
     def _calibration(self, watch: Watch, age: int) -> tuple[float, Prices]:
         """By how much this site's paths have scattered more than the model says, and prices to suit its APs."""
@@ -100,7 +109,7 @@ def _suspects(watch: Watch, pools: Pools, width: float, prices: Prices) -> list[
     for ap in _largest(gains.max(axis=0), 0.7 * prices.ap):
         way = gains[:, ap].argmax()
         rows = np.flatnonzero(graph.touching(ap))
-        suspects.append((gains[way, ap], rows, np.sign(pools.ap_db[way, ap]), HOLD_SLOTS))
+        suspects.append(_Suspect(gains[way, ap], rows, np.sign(pools.ap_db[way, ap]), HOLD_SLOTS))
 
     paths = np.flatnonzero(pools.path_squares > 0.8 * width * prices.link)
     paths = paths[abs(pools.path_db[paths]) > region_causes.LEAST_CHANGE_DB]
@@ -111,8 +120,9 @@ def _suspects(watch: Watch, pools: Pools, width: float, prices: Prices) -> list[
         in_company = (others > 0) & (gains + others > 1.4 * prices.link)
         alone = (gains > 0.8 * prices.link) & (abs(pools.path_db[paths]) > 0.8 * link_causes.LEAST_CHANGE_DB)
         for n in _largest(gains * (alone | in_company), 0):
-            rows, slots = np.flatnonzero(graph.path == paths[n]), HOLD_SLOTS if in_company[n] else LINK_SLOTS
-            suspects.append((gains[n], rows, np.sign(pools.path_db[paths[n]]), slots))
+            rows, sign = np.flatnonzero(graph.path == paths[n]), np.sign(pools.path_db[paths[n]])
+            slots, share = (HOLD_SLOTS, 0.4) if in_company[n] else (LINK_SLOTS, 0.7)
+            suspects.append(_Suspect(gains[n], rows, sign, slots, share * width * prices.link))
     return suspects
 
 

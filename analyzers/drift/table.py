@@ -51,6 +51,7 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def quantiles(index: Ints, values: np.ndarray, size: int, share: float) -> np.ndarray:
     """Of the values (0 to 999) that share each index, the one that is this share of the way up, or NaN."""
-    ranked = np.append(np.sort(index * 1000 + values.astype(float).clip(0, 999)) % 1000, np.nan)
+    ranked = np.append(np.sort(index * 1000 + values.astype(float).clip(0, 999)), 0)
     count = np.bincount(index, minlength=size)
-    return np.where(count > 0, ranked[np.cumsum(count) - count + (share * (count - 1) + 0.25).astype(int)], np.nan)
+    picked = ranked[np.cumsum(count) - count + (share * (count - 1) + 0.25).astype(int)]
+    return np.where(count > 0, picked % 1000, np.nan)

@@ -5,7 +5,7 @@ import numpy as np
 from analyzers.arrays import Bools, Floats, Ints
 from analyzers.drift.evidence import Evidence
 from analyzers.drift.graph import Graph
-from analyzers.drift.levels import ALL
+from analyzers.drift.levels import ALL, Split
 from analyzers.drift.settings import RECENT_SLOTS, SLOTS_PER_HOLD
 from analyzers.drift.table import ratio
 from analyzers.drift.watch import Watch
@@ -29,8 +29,7 @@ def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Eviden
     """As `changes` for one age, but allowing for links that are wild just now, or often off the lists."""
     graph, levels, model_db2 = watch.graph, watch.levels, watch.noise.model[1]
     split = levels.split([age])
-    wildness = ratio(levels.misfit_db2(age, split), _WILD * model_db2)
-    unrest = np.maximum(watch.unrest.factor(graph, [age, RECENT_SLOTS]).max(axis=0), wildness)
+    unrest = _unrest(watch, age, split)
     change_db = (split.after_dbm - split.before_dbm)[0].astype(float)
     variance_db2 = watch.noise.change_variance_db2(split, unrest)[0].astype(float) * width
 
@@ -50,6 +49,20 @@ def close_evidence(watch: Watch, age: int, among: Bools, width: float) -> Eviden
 
     usable = among & (np.minimum(split.before_slots, split.after_slots)[0] >= 2)
     return Evidence(change_db * usable, usable / variance_db2, crossed)
+
+
+def most_gain(watch: Watch, age: int, rows: Ints) -> float:
+    """A bound on the log likelihood that `close_evidence` gives the change of one path, at a fraction of its cost."""
+    split = watch.levels.split([age], rows)
+    usable = np.minimum(split.before_slots, split.after_slots)[0] >= 2
+    weight = usable / watch.noise.change_variance_db2(split, _unrest(watch, age, split, rows), rows)[0]
+    return float(weight @ (split.after_dbm - split.before_dbm)[0] ** 2 / 2)
+
+
+def _unrest(watch: Watch, age: int, split: Split, rows: Ints | slice = ALL) -> Floats:
+    """What each link's variance is to be multiplied by: for the unrest of its radios, or for its own."""
+    wildness = ratio(watch.levels.misfit_db2(age, split, rows), _WILD * watch.noise.model[1, rows])
+    return np.maximum(watch.unrest.factor(watch.graph, [age, RECENT_SLOTS], rows).max(axis=0), wildness)
 
 
 def unbiased_above_dbm(watch: Watch) -> Floats:

@@ -9,6 +9,8 @@ from analyzers.pathloss.censored import CensoredRegression, Solution
 #: Heard links that each side of a breakpoint needs, and the least ratio of distances that it must span.
 _LINKS_PER_SLOPE = 12
 _SPAN_PER_SLOPE = 1.3
+#: The nearest and the farthest links that do not count towards a span, lest one odd pair of APs get a slope to itself.
+_ODD_LINKS = 4
 #: A bend any closer comes from the antennas' patterns, and says nothing of the building.
 _NEAREST_M = 5.0
 _TRIED = 40
@@ -24,8 +26,8 @@ def fit_dual_slope(
     margin = max(_LINKS_PER_SLOPE, len(heard_m) // 20)
     if len(heard_m) <= 2 * margin:
         return None
-    low_m = max(heard_m[margin], heard_m[0] * _SPAN_PER_SLOPE, _NEAREST_M)
-    high_m = min(heard_m[-margin - 1], heard_m[-1] / _SPAN_PER_SLOPE)
+    low_m = max(heard_m[margin], heard_m[_ODD_LINKS] * _SPAN_PER_SLOPE, _NEAREST_M)
+    high_m = min(heard_m[-margin - 1], heard_m[-_ODD_LINKS - 1] / _SPAN_PER_SLOPE)
     if low_m > high_m:
         return None
     tried_m, found, around = np.geomspace(low_m, high_m, _TRIED), None, straight

@@ -159,6 +159,15 @@ def test_more_scatter_is_one_alert_with_k_before_and_after():
     assert alert.details["k_after"] < alert.details["k_before"] / 4
 
 
+@pytest.mark.parametrize("retuned_s", range(220, 238, 3))
+def test_more_scatter_is_found_through_a_channel_change(retuned_s):
+    readings = mesh(np.arange(330.0), "abcdefgh", sd_db=1)
+    heard, later = heard_by(readings, "a"), elapsed_s(readings) > 130
+    noise_db = np.random.default_rng(1).normal(0, 8**0.5, len(readings)) * (later & (heard | sent_by(readings, "a")))
+    channel = np.where(heard & (elapsed_s(readings) >= retuned_s), 44, 36)
+    assert blame(alerts_of(replace(plus(readings, noise_db.round()), channel=channel))) == [("fading_drift", "a")]
+
+
 def test_an_unsteady_ap_can_still_be_found_to_fade():
     changes = MoreScatter("ap-104", at_s=130), ApGain("ap-104", -8, at_s=330)
     assert blame(final(events_of(building(*changes), 380))) == [("fading_drift", "ap-104"), ("ap_shift", "ap-104")]
@@ -172,6 +181,17 @@ def test_a_slowly_growing_n_is_one_model_drift_through_channel_changes():
     los = next(fit for fit in alert.details["fits"] if fit["class"] == "los")
     assert 1.5 < los["n_after"] - los["n_before"] < 6
     assert los["model_before"] == "direct"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_change_of_n_is_sized_truly_on_every_band_and_class(seed):
+    source = building(ModelChange("1F", n=3, at_s=100, over_s=500), aps=30, seed=seed, weakest_dbm=-85)
+    detector = Detector(QUICK, Layout(source.site))
+    alert = next(alert for batch in source.polls(700) for alert in detector.update(*batch))
+    true_change = 3 * (alert.fired_s - START_S - 100) / 500
+    changes = [fit["n_after"] - fit["n_before"] for fit in alert.details["fits"] if "n_after" in fit]
+    assert len(changes) >= 2
+    assert changes == pytest.approx([true_change] * len(changes), abs=0.8)
 
 
 @pytest.mark.parametrize(("with_site", "kind"), [(True, "model_drift"), (False, "region_shift")])

@@ -48,6 +48,24 @@ def test_a_step_with_a_channel_change_whichever_column_shows_it(known, stale_s):
     assert alerts_of(replace(moved, **{known: shown})) == []
 
 
+@pytest.mark.parametrize("at_s", [99, 100, 101])
+def test_a_channel_change_that_replaces_most_of_the_radios_list(at_s):
+    readings = mesh(np.arange(180.0), "abcdefghi", sd_db=1)
+    later, heard = elapsed_s(readings) >= at_s, heard_by(readings, "a")
+    unlisted = heard & np.where(later, sent_by(readings, *"bcde"), sent_by(readings, *"ghi"))
+    moved = plus(readings, 7 * (later & sent_by(readings, "a")))
+    assert blame(alerts_of(moved.take(~unlisted))) == [("ap_shift", "a")]
+    assert alerts_of(replace(moved, channel=np.where(later & heard, 44, 36)).take(~unlisted)) == []
+
+
+def test_a_few_odd_readings_at_the_start_of_a_baseline():
+    readings = mesh(np.arange(360.0), "abcdef", sd_db=1)
+    readings = readings.take(~(sent_by(readings, "a") & heard_by(readings, "b")))
+    since_s, heard = elapsed_s(readings) - 201, heard_by(readings, "a")
+    readings = replace(readings, channel=np.where((since_s >= 0) & heard, 44, 36))
+    assert alerts_of(plus(readings, 25 * (heard & sent_by(readings, "b") & (since_s >= 0) & (since_s < 18)))) == []
+
+
 def test_a_change_shorter_than_hold_and_the_return_from_it():
     assert events_of(building(ApGain("ap-105", -20, at_s=100, until_s=107)), 220) == []
 

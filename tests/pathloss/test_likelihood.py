@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from analyzers import Link, Readings
 from analyzers.pathloss import Fit, FitOptions, FloorLoss, fit_path_loss
 from analyzers.site import Floor, Layout, Site, Wall
 from collector.shapes.fits import fits_json
@@ -160,6 +161,16 @@ def test_a_real_change_of_slope_is_found():
     best = fit_path_loss(readings, Layout(site_of(xy)))[0].best
     assert (best.model, best.n) == ("dual_slope", pytest.approx((35, 55), abs=2.5))
     assert best.breakpoint_m == pytest.approx(28, abs=4)
+
+
+def test_one_odd_pair_gets_no_slope_to_itself():
+    rng = np.random.default_rng(0)
+    distance_m = np.array([8.8, *rng.uniform(10.5, 12, 20), *rng.uniform(12, 60, 80)]).repeat(2)
+    rssi_dbm = -20 - 35 * np.log10(distance_m) + rng.normal(0, 4, len(distance_m)) + 30 * (distance_m < 9)
+    links = [Link(f"tx{n}", f"rx{n}", "5") for n in range(len(distance_m))]
+    (fit,) = fit_path_loss(Readings.of(links, np.arange(len(links)), rssi_dbm, distance_m=distance_m))
+    assert all(candidate.breakpoint_m > 13 for candidate in fit.candidates if candidate.breakpoint_m)
+    assert fit.best.n[0] < 120
 
 
 def test_each_material_gets_its_loss():

@@ -17,6 +17,7 @@ dir = "{folder}/data"
 wal-dir = "{folder}/wal"
 query-log-enabled = false
 cache-snapshot-write-cold-duration = "{flush_s}s"
+compact-full-write-cold-duration = "{flush_s}s"
 [monitor]
 store-enabled = false
 [http]
