@@ -59,6 +59,7 @@ def test_an_ap_drops_and_recovers(tmp_path, influxd, webhook):
             assert [alert["state"] for alert in setup.alerts()] == ["firing"]
             building.changes.clear()
             wait_for(lambda: len(influxd.query("SELECT * FROM rf_alert")) == 2 == len(webhook.alerts), "its end")
+            setup.wait_for_polls(1)  # The daemon knows from its clock that a slot is over, and `replay` from a reading.
     fired, resolved = webhook.alerts
     assert (fired["kind"], fired["aps"], fired["state"]) == ("ap_shift", [name], "firing")
     assert -12 < fired["change_db"] < -8
