@@ -1,10 +1,10 @@
 """Scores the detector on simulated buildings: false alerts, misses, delay and blame, beside a 3-sigma rule.
 
     python benchmarks/alerts.py quiet --ap-days 30000
-    python benchmarks/alerts.py changes --buildings 60
-    python benchmarks/alerts.py sizes --buildings 10
+    python benchmarks/alerts.py changes --buildings 100
+    python benchmarks/alerts.py sizes --buildings 20
 
-Each seed is a building with its own plan, size and habits. Seeds below 5000 were used in tuning.
+Each seed is a building with its own plan, size and habits. Seeds below 6000 were used in tuning.
 Even seeds use the simulator that ships with rfdrift, and odd ones the second generator in tests/support.
 """
 
@@ -215,7 +215,7 @@ def share_right(outcomes, verdicts=("right",)):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("measure", choices=["quiet", "changes", "sizes"])
-    parser.add_argument("--seed", type=int, default=5000, help="the first building")
+    parser.add_argument("--seed", type=int, default=6000, help="the first building")
     parser.add_argument("--ap-days", type=int, default=30_000)
     parser.add_argument("--buildings", type=int, default=40)
     parser.add_argument("--sizes", type=int, nargs="+", help="the numbers of APs to draw from")

@@ -54,6 +54,13 @@ def _is_floor_wide(region: Cause, others: list[Cause], evidence: Evidence, place
     return False
 
 
+def _as_move(shift: Cause | None, move: Cause | None, prices: Prices) -> Cause | None:
+    """A move outwards weakens most paths. As a shift it fits but is too uneven to tell, and would hide the move."""
+    if shift and move and shift.subject == move.subject and move.clear > shift.clear and move.score > prices.group:
+        return replace(move, score=max(shift.score, move.score))
+    return shift
+
+
 def _score(causes: list[Cause]) -> float:
     moves = sum(cause.shape == "moved" for cause in causes)
     return sum(cause.score for cause in causes) - _SECOND_MOVE_PRICE * max(moves - 1, 0)
@@ -68,8 +75,8 @@ def _pursue(evidence: Evidence, graph: Graph, places: Places, prices: Prices) ->
         fitted = [cause.subject for cause in found if cause.shape == "floor"]
         shifted = [cause.subject for cause in found if cause.shape == "ap"]
         floors = [cause for cause in floor_causes(evidence, graph, places, prices) if cause.subject not in fitted]
-        candidates = best_shift(shared, graph, prices, shifted), best_move(evidence, graph, prices)
-        aps = [cause for cause in candidates if cause and graph.pairs > 1]
+        shift, move = best_shift(shared, graph, prices, shifted), best_move(evidence, graph, prices)
+        aps = [cause for cause in (_as_move(shift, move, prices), move) if cause and graph.pairs > 1]
         bar = max((cause.score for cause in aps), default=0.0)
         # Floors share no links, and nor do pairs, so all that beat the best of the other shapes go at once.
         best = link_causes(evidence, graph, prices, above=max([bar, *(cause.score for cause in floors)]))

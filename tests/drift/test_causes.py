@@ -89,6 +89,14 @@ def test_a_moved_ap_is_named_alone():
     assert alert.details["range_db"][0] < -3 < 3 < alert.details["range_db"][1]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_move_that_only_weakens_links_is_not_lost_as_a_faint_shift(seed):
+    readings = mesh(np.arange(170), "abcdefghijklmnopqrstuvwxyz", sd_db=1, seed=seed)
+    own = (sent_by(readings, "a") | heard_by(readings, "a")) & (elapsed_s(readings) >= 100)
+    near = sent_by(readings, *"bcde") | heard_by(readings, *"bcde")
+    assert blame(alerts_of(plus(readings, own * np.where(near, -3, -1.4)))) == [("ap_shift", "a")]
+
+
 @pytest.mark.parametrize("with_site", [True, False])
 def test_a_wall_names_the_links_that_cross_it(with_site):
     site, ends = u_floor(), ((24, 0), (24, 18))
