@@ -31,6 +31,11 @@ def controller_of(building, owners, name):
     return SnmpAgent(mib)
 
 
+def found(alerts):
+    """An outage of over 30 s rightly raises `collector_down` too, in the analyzers alone."""
+    return sorted((alert["kind"], alert["aps"]) for alert in alerts if alert["kind"] != "collector_down")
+
+
 def test_two_collectors_and_two_analyzers_raise_what_one_daemon_raises(tmp_path, influxd, webhook):
     building = Building(office(12, seed=2), habits=Habits(refresh_s=1), start_s=time.time(), seed=2)
     names = [ap.name for ap in building.site.floors[0].aps]
@@ -65,11 +70,8 @@ def test_two_collectors_and_two_analyzers_raise_what_one_daemon_raises(tmp_path,
         building.changes += [ApGain(names[5], -10, at_s=now_s + 2), ApGain(names[1], -9, at_s=now_s + 14)]
         wait_for(lambda: alone.log.count("ap_shift firing") == 2, "the single daemon's alerts")
         influxd.up()
-        wait_for(lambda: len(webhook.alerts) >= 2, "the analyzers' alerts")
+        wait_for(lambda: len(found(webhook.alerts)) >= 2, "the analyzers' alerts")
         analyzers[0].wait_for_polls(6)
-
-    def found(alerts):
-        return sorted((alert["kind"], alert["aps"]) for alert in alerts if alert["kind"] != "collector_down")
 
     assert found(webhook.alerts) == found(alone.alerts()) == [("ap_shift", [names[1]]), ("ap_shift", [names[5]])]
     assert [found(setup.alerts()) for setup in analyzers] == [
