@@ -20,7 +20,7 @@ def test_ct5508_fills_influxdb(tmp_path, influxd):
         influx = {"url": influxd.url, "database": "rfdrift"}
         setup = Setup(tmp_path, controllers=[polled(agent.port, interval=None)], influxdb=influx)
         with setup.daemon() as process:
-            poll, *_ = wait_for(lambda: influxd.query("SELECT * FROM rf_poll WHERE ok = true"), "a poll")
+            poll, *_ = wait_for(lambda: influxd.query("SELECT interval_s FROM rf_poll WHERE ok = true"), "a poll")
             second = setup.run("run")
     assert process.returncode == 0
     assert (second.returncode, "already running" in second.stderr) == (1, True)

@@ -20,6 +20,8 @@ from collector.sources.fleet import Fleet
 from collector.store.influx import reading
 from collector.store.influx.client import Influx, InfluxError
 from collector.store.influx.client_series import ClientSeries
+from collector.store.influx.series import poll_line
+from collector.store.poll_layout import PollRecord
 from collector.store.store import Store
 from collector.workers.ship import Shipper
 from collector.workers.survey import Survey
@@ -106,6 +108,21 @@ def test_a_poll_of_over_10_000_links_reads_back(influxd, tmp_path):
     shipping.ship(poll)
     records = reading.poll_records(shipping.influx, "wlc", NOW_S - 1, NOW_S + 1)
     assert sorted(reading.snapshots(shipping.influx, records)[NOW_S].links) == sorted(poll.links)
+
+
+@pytest.mark.parametrize("error", [None, "timeout"])
+def test_a_poll_is_not_read_back_while_some_of_its_fields_are_still_to_land(influxd, error):
+    influx = Influx(InfluxSettings(url=influxd.url, database=f"landing{next(_DATABASES)}"))
+    record = PollRecord(controller="wlc", time_s=NOW_S, interval_s=60, error=error)
+    fields = poll_line(record).split(" ")[1].split(",")
+    for n, late in enumerate(fields):
+        whole = replace(record, controller=f"wlc{n}")
+        series, _, stamp = poll_line(whole).split(" ")
+        influx.write([f"{series} {','.join(field for field in fields if field != late)} {stamp}"])
+        assert reading.poll_records(influx, whole.controller, NOW_S - 1, NOW_S + 1) == [], late
+        assert whole.controller not in reading.newest_good_polls(influx, NOW_S + 1), late
+        influx.write([f"{series} {late} {stamp}"])
+        assert reading.poll_records(influx, whole.controller, NOW_S - 1, NOW_S + 1) == [whole]
 
 
 def test_a_replaced_ap_that_lingers_does_not_overwrite_its_namesake(influxd, tmp_path):

@@ -11,6 +11,8 @@ from collector.store.poll_layout import PollRecord
 
 WIDEST_S = 48 * 3600  # InfluxDB 3 Core refuses a query over about 72 hours.
 _RECORDS_AT_ONCE = 200
+_COUNTS = ("aps", "radios", "links", "clients")
+_COST = ("seconds", "requests", "retries", "rows")
 
 Row = dict[str, Any]
 
@@ -21,7 +23,7 @@ def poll_records(influx: Influx, controller: str, after_s: float, until_s: float
         span = _span(after_s + 0.001, min(after_s + WIDEST_S, until_s))
         query = f"SELECT * FROM rf_poll WHERE controller = $name AND {span} LIMIT {_RECORDS_AT_ONCE}"
         if rows := influx.query(query, name=controller):
-            return [_record(row) for row in rows]
+            return [_record(row) for row in rows if _landed(row)]
         after_s += WIDEST_S
     return []
 
@@ -30,7 +32,7 @@ def newest_good_polls(influx: Influx, now_s: float) -> dict[str, PollRecord]:
     """Of every controller that any collector has polled lately."""
     query = f"SELECT * FROM rf_poll WHERE ok = true AND partial = false AND {_span(now_s - WIDEST_S, now_s)}"
     rows = influx.query(f"{query} GROUP BY controller ORDER BY time DESC LIMIT 1")
-    return {row["controller"]: _record(row) for row in rows}
+    return {row["controller"]: _record(row) for row in rows if _landed(row)}
 
 
 def ap_macs(influx: Influx, record: PollRecord) -> set[str]:
@@ -61,14 +63,20 @@ def _rows(influx: Influx, measurement: str, records: Sequence[PollRecord], field
     return influx.query(query, name=records[0].controller)
 
 
+def _landed(row: Row) -> bool:
+    """While a point is being written, InfluxDB shows only some of its fields. The next look finds it whole."""
+    needed = ("ok", "interval_s", "partial", *_COUNTS, *_COST)
+    return all(row.get(name) is not None for name in needed) and (row["ok"] or row.get("error") is not None)
+
+
 def _record(row: Row) -> PollRecord:
     return PollRecord(
         controller=row["controller"],
         time_s=row["time"] / 1000,
         interval_s=row["interval_s"],
-        cost=PollCost(row["seconds"], row["requests"], row["retries"], row["rows"]),
+        cost=PollCost(*(row[name] for name in _COST)),
         **{name: row.get(name) for name in ("error", "model", "software", "refresh_s")},  # type: ignore[arg-type]
-        **{name: row[name] for name in ("partial", "aps", "radios", "links", "clients")},
+        **{name: row[name] for name in ("partial", *_COUNTS)},
     )
 
 
