@@ -1,10 +1,11 @@
 """A full CT5508 with a week of history: analysis time, disk beside InfluxDB, and the daemon's peak memory.
 
-    python -m benchmarks.history [--days 7] [--controllers 1] [--influx-polls 160] [--folder DIR]
+    python -m benchmarks.history [--days 7] [--controllers 1 10] [--influx-polls 160] [--folder DIR]
 
 Simulated polls, 180 s apart, go through the daemon's own intake and analysis. Then the real daemon starts on
 that store with a site file and InfluxDB, polls, ships, analyzes and serves pages. `--folder` keeps the polls,
-which are slow to simulate, for later runs. It needs Debian's influxdb.
+which are slow to simulate, for later runs. With several sizes, it ends with each one's ratios to the first.
+It needs Debian's influxdb.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from urllib.parse import urlencode
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from analyzers.site import Site
-from benchmarks.probes import fetch, full_controller, job_metric, status
+from benchmarks.probes import cpu_s, fetch, free_mb, full_controller, job_metric, status
 from collector.clients import with_client_medians, with_identity
 from collector.config.influxdb import InfluxSettings
 from collector.config.settings import load_settings
@@ -35,6 +36,7 @@ from collector.store.influx import series
 from collector.store.influx.client import Influx
 from collector.store.poll_layout import PollRecord
 from collector.store.store import Store
+from collector.workers import memory
 from collector.workers.analyze import Analyst
 from collector.workers.cursors import SHIPPED_FINDINGS, SHIPPED_POLLS
 from collector.workers.intake import Intake
@@ -46,6 +48,8 @@ from tests.support.influx import Influxd
 from tests.support.machine import wait_for
 
 INTERVAL_S, POLLS_PER_DAY, POLLS_PER_CYCLE, CYCLES = 180, 480, 2, 5
+ROUNDS, ROUND_S = 6, 12  # Seconds per controller: time to ship a round before the next.
+LEAST_FREE_MB = 2000
 JOB = SimpleNamespace(advance=lambda: True)
 
 
@@ -100,7 +104,8 @@ def analyze(settings):
         marks = range(last_id - CYCLES * step, last_id + 1, step)
         began = time.process_time()
         cycles_s(store, settings, marks[:1])
-        print(f"Catching up on {marks[0]:,} polls: {time.process_time() - began:.0f} s of CPU")
+        catching_up_s = time.process_time() - began
+        print(f"Catching up on {marks[0]:,} polls: {catching_up_s:.1f} s of CPU")
         print(f"Alerts in this quiet building: {len(store.alerts.recent(0))}")
         with tempfile.TemporaryDirectory() as folder:
             store.db.query("VACUUM INTO ?", (f"{folder}/{store.db.path.name}",))
@@ -111,6 +116,7 @@ def analyze(settings):
                 for each in (shorter, store):
                     seconds = median(cycles_s(each, settings, marks)[1:])
                     print(f"An analysis cycle with {each.polls.count_after(0):,} polls kept: {seconds:.2f} s of CPU")
+    return {"catching up": catching_up_s, "an analysis cycle": seconds}
 
 
 def cycles_s(store, settings, last_ids):
@@ -154,49 +160,67 @@ def disk(settings, influxd, influx_polls):
     influxd.up()
 
 
-def memory(setup, influxd, controllers):
+def whole_daemon(setup, influxd, controllers):
+    """A round is a poll of each controller, an analysis, the shipping of both, and three pages."""
     with Store(setup.state) as store:  # A week's backlog would only take longer to ship, a poll at a time.
         store.db.put(SHIPPED_POLLS, store.polls.last_id())
         store.db.put(SHIPPED_FINDINGS, max(store.findings.after(0, -1), default=0))
     with ExitStack() as stack:
         ports = [stack.enter_context(full_controller(n)) for n in range(controllers)]
-        period = f"{10 * controllers}s"
+        period_s = ROUND_S * controllers
         setup.change(
-            controllers=[polled(port, f"wlc{n}", period) for n, port in enumerate(ports)],
-            analysis={"interval": period},
+            controllers=[polled(port, f"wlc{n}", f"{period_s}s") for n, port in enumerate(ports)],
+            analysis={"interval": f"{period_s}s"},
             influxdb={"url": influxd.url, "database": "rfdrift", "timeout": "2m"},
         )
-        daemon = stack.enter_context(setup.daemon())
-        for cycle in range(2, 8):
+        daemon, used_s = stack.enter_context(setup.daemon()), []
+        for cycle in range(2, 2 + ROUNDS):
+            deadline = time.monotonic() + 300 + 5 * period_s
             while job_metric(setup, "rfdrift_job_runs_total", "analyze") < cycle:
+                assert time.monotonic() < deadline, f"analysis {cycle} did not end in time"
+                assert free_mb() > LEAST_FREE_MB, "the machine is running out of memory"
                 time.sleep(1)
             for page in ("/", "/models", f"/ap?{urlencode({'name': full_size().floors[0].aps[0].name})}"):
                 fetch(f"http://{setup.settings['listen']}{page}")
+            used_s.append(cpu_s(daemon.pid))
         assert "ERROR" not in setup.log, setup.log
-        print(f"Peak memory of the daemon: {status(daemon.pid, 'VmHWM') * 1024 / 1e6:.0f} MB")
+        round_s, peak_mb = (used_s[-1] - used_s[1]) / (ROUNDS - 2), status(daemon.pid, "VmHWM") * 1024 / 1e6
+        with Store(setup.state) as store:
+            failed = sum(r.error is not None for n in range(controllers) for r in store.polls.records(f"wlc{n}", -1))
+            backlog = store.polls.count_after(store.db.get(SHIPPED_POLLS))
+    print(f"A round of the daemon: {round_s:.1f} s of CPU; {failed} polls failed, and {backlog} are still to ship")
+    print(f"Peak memory of the daemon: {peak_mb:.0f} MB")
+    return {"a round": round_s, "peak memory": peak_mb}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=float, default=7)
-    parser.add_argument("--controllers", type=int, default=1)
-    parser.add_argument("--influx-polls", type=int, default=160)
-    parser.add_argument("--folder", type=Path)
-    arguments = parser.parse_args()
-    count = arguments.controllers
+def measure(count, arguments):
+    print(f"Controllers: {count}")
     with tempfile.TemporaryDirectory() as scratch, Influxd(Path(scratch, "influxd"), flush_s=5) as influxd:
-        folder = arguments.folder or Path(scratch)
+        folder = (arguments.folder or Path(scratch)) / f"{count}-controllers-{arguments.days:g}-days"
+        folder.mkdir(parents=True, exist_ok=True)
         setup = Setup(folder, controllers=[{"name": f"wlc{n}"} for n in range(count)], site="site.yaml")
         if not setup.state.exists():
             site = Site(tuple(floor for n in range(count) for floor in full_size(n).floors))
             (folder / "site.yaml").write_text(site_yaml(site))
             fill(load_settings(setup.config), arguments.days)
-        with tempfile.TemporaryDirectory() as copy:
-            shutil.copytree(folder, copy, dirs_exist_ok=True)
-            setup = Setup(Path(copy), **setup.settings)
-            analyze(load_settings(setup.config))
-            disk(load_settings(setup.config), influxd, arguments.influx_polls)
-            memory(setup, influxd, count)
+        setup = Setup(shutil.copytree(folder, Path(scratch, "copy")), **setup.settings)
+        figures = analyze(load_settings(setup.config))
+        disk(load_settings(setup.config), influxd, arguments.influx_polls)
+        return figures | whole_daemon(setup, influxd, count)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=float, default=7)
+    parser.add_argument("--controllers", type=int, nargs="+", default=[1])
+    parser.add_argument("--influx-polls", type=int, default=160)
+    parser.add_argument("--folder", type=Path)
+    arguments = parser.parse_args()
+    memory.tune()
+    first, *others = (measure(count, arguments) for count in arguments.controllers)
+    for count, figures in zip(arguments.controllers[1:], others, strict=True):
+        ratios = ", ".join(f"{what} {figure / first[what]:.1f}x" for what, figure in figures.items())
+        print(f"At {count / arguments.controllers[0]:g} times the size: {ratios}")
 
 
 if __name__ == "__main__":
