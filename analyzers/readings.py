@@ -96,15 +96,11 @@ class Readings:
             return cls.of((), [], [])
         rows: dict[Link, int] = {}
         renumbered: dict[int, Ints] = {}
-        aps: dict[str, ApInfo] = {}
         for part in parts:
             if id(part.links) not in renumbered:
                 numbers = [rows.setdefault(link, len(rows)) for link in part.links]
                 renumbered[id(part.links)] = np.array(numbers, np.int32)
-            aps.update(part.aps)
-        columns = {name: joined_column([getattr(part, name) for part in parts]) for name in _COLUMNS if name != "link"}
-        link = np.concatenate([renumbered[id(part.links)][part.link] for part in parts])
-        return cls(links=tuple(rows), aps=aps, link=link, **columns)
+        return stacked([replace(part, link=renumbered[id(part.links)][part.link]) for part in parts], tuple(rows))
 
     def __len__(self) -> int:
         return len(self.rssi_dbm)
@@ -134,10 +130,25 @@ class Readings:
         return carrier_mhz
 
 
-def joined_column(columns: list[NDArray[Any]]) -> NDArray[Any]:
+def added_links(before: Sequence[Link], after: Sequence[Link]) -> Sequence[Link] | None:
+    """What `after` has beyond `before`, or None if it does not begin with them. Far quicker than looking each up."""
+    if after is before:
+        return ()
+    return after[len(before) :] if after[: len(before)] == before else None
+
+
+def stacked(parts: Sequence[Readings], links: tuple[Link, ...]) -> Readings:
+    """As `Readings.join`, for parts whose `link` already indexes `links`."""
+    aps = {ap: info for part in parts for ap, info in part.aps.items()}
+    columns = {name: _joined_column([getattr(part, name) for part in parts]) for name in _COLUMNS}
+    return Readings(links=links, aps=aps, **columns)
+
+
+def _joined_column(columns: list[NDArray[Any]]) -> NDArray[Any]:
     """A column that is one and the same scalar in every part goes on taking no memory."""
-    if all(column.strides == (0,) and len(column) for column in columns):
-        values = np.unique([column[0] for column in columns])
+    filled = [column for column in columns if len(column)]
+    if all(column.strides == (0,) for column in filled):
+        values = np.unique([column[0] for column in filled])
         if len(values) == 1:
             return np.broadcast_to(values[0], sum(map(len, columns)))
     return np.concatenate(columns)

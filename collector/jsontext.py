@@ -8,6 +8,8 @@ from typing import Any
 
 def plain(value: Any) -> Any:
     """`value` in JSON's own types. A number that is not finite becomes None."""
+    if type(value) is float:  # First, since nearly everything is.
+        return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from analyzers.arrays import Bools, Ints
 from analyzers.channels import BANDS
-from analyzers.readings import ApInfo, Link, Readings
+from analyzers.readings import ApInfo, Link, Readings, added_links
 
 #: Band numbers. The last is for a band that is not known.
 BAND_NAMES = (*BANDS, "")
@@ -37,10 +37,12 @@ class Graph:
 
         They get them in sorted order, however the batch numbered them.
         """
-        if readings.links is not self._numbered[0] and readings.links != self._numbered[0]:
-            known = self._rows.get
-            self._numbered = (readings.links, np.array([known(link, -1) for link in readings.links], np.intp))
-        self._numbered = (readings.links, numbers := self._numbered[1])
+        before, numbers = self._numbered
+        if (added := added_links(before, readings.links)) is None:
+            added, numbers = readings.links, numbers[:0]
+        if added:
+            numbers = np.append(numbers, [self._rows.get(link, -1) for link in added])
+        self._numbered = readings.links, numbers
         rows = numbers[readings.link]
         new = np.unique(readings.link[rows < 0]).tolist()
         if len(new) >= max(least_new, 1) or any(readings.links[number].rx not in self.index for number in new):

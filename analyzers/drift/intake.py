@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analyzers.readings import ClientLevels, Readings, joined_column
+from analyzers.readings import ClientLevels, Readings, added_links, stacked
 
 #: Readings held back for a sender that is behind. Beyond this its readings are treated as late.
 MOST_WAITING = 5_000_000
@@ -87,14 +87,13 @@ class Intake:
 
 
 def _followed(earlier: Readings, later: Readings) -> Readings:
-    """Both, in one. A stream keeps its `links`, and they then need not be looked up again."""
+    """Both, in one. A stream only adds to its `links`, and they then need not be looked up again."""
     if not len(earlier):
         return later
-    if earlier.links is not later.links:
-        return Readings.join([trimmed(earlier), later])
-    columns = {name: array for name, array in vars(later).items() if isinstance(array, np.ndarray)}
-    joined = {name: joined_column([getattr(earlier, name), array]) for name, array in columns.items()}
-    return Readings(links=later.links, aps={**earlier.aps, **later.aps}, **joined)
+    if added_links(earlier.links, later.links) is not None:
+        return stacked([earlier, later], later.links)
+    # The empty part puts the stream's links first, so that the next batch can take the quick way again.
+    return Readings.join([later.take(slice(0)), trimmed(earlier), later])
 
 
 def _thinned(readings: Readings, step_s: float) -> Readings:

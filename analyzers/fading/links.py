@@ -59,7 +59,7 @@ def _poll_numbers(time_s: Floats) -> Ints:
 def _stale(readings: Readings, order: Ints, row: Ints, poll: Ints) -> Ints:
     same = (np.diff(readings.rssi_dbm[order], prepend=np.nan) == 0) & (np.diff(row, prepend=-1) == 0)
     same &= np.diff(poll, prepend=-1) != 0  # Several readings of a link at one time are packets, not polls.
-    listener = listeners(readings.links)[readings.link[order]]
+    listener = listeners(readings.links, {})[readings.link[order]]
     heard_in = poll * (listener.max(initial=0) + 1) + listener
     if heard_in.max(initial=0) > 4 * len(heard_in):
         heard_in = np.unique(heard_in, return_inverse=True)[1]

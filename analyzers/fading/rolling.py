@@ -11,9 +11,10 @@ from analyzers.arrays import Bools, Floats, Ints
 from analyzers.fading.series import Series
 from analyzers.fading.stale import Lists, listeners
 from analyzers.fading.table import MIN_SAMPLES, FadingTable, blank_columns, fill, measure
-from analyzers.readings import Link, Readings
+from analyzers.readings import Link, Readings, added_links
 
 _CHUNK_SAMPLES = 2**21
+_NO_LINKS: tuple[tuple[Link, ...], Ints, Ints] = ((), np.zeros(0, np.intp), np.zeros(0, np.intp))
 
 
 class RollingFading:
@@ -28,7 +29,8 @@ class RollingFading:
             raise ValueError(f"the window must hold at least {MIN_SAMPLES} readings")
         self._window = window
         self._rows: dict[Link, int] = {}
-        self._known: tuple[tuple[Link, ...], Ints, Ints] | None = None  # The last batch's links, looked up.
+        self._known = _NO_LINKS  # The last batch's links, with their rows and listeners.
+        self._listeners: dict[tuple[str, str, int], int] = {}
         self._ring: NDArray[Any] = np.zeros((0, window), np.int8)
         self._written = np.zeros(0, np.int64)  # Since the window last started.
         self._last_s = np.zeros(0)
@@ -67,7 +69,7 @@ class RollingFading:
             return
         links = list(self._rows)
         self._rows = {links[old]: new for new, old in enumerate(kept.tolist())}
-        self._known = None
+        self._known, self._listeners = _NO_LINKS, {}
         for array, _ in self._arrays():
             for start in range(0, len(kept), 1024):  # Rows only move down, so no second ring is needed.
                 part = kept[start : start + 1024]
@@ -94,13 +96,13 @@ class RollingFading:
     def _look_up(self, readings: Readings) -> tuple[Ints, Ints]:
         """Each link's row and listener. A link gets its row with its first reading."""
         links = readings.links
-        if self._known is None or (self._known[0] is not links and self._known[0] != links):
-            self._known = (
-                links,
-                np.array([self._rows.get(link, -1) for link in links], np.intp),
-                listeners(links),
-            )
-        _, row_of, listener_of = self._known
+        before, row_of, listener_of = self._known
+        if (added := added_links(before, links)) is None:
+            added, row_of, listener_of, self._listeners = links, row_of[:0], listener_of[:0], {}
+        if added:
+            row_of = np.append(row_of, [self._rows.get(link, -1) for link in added])
+            listener_of = np.append(listener_of, listeners(added, self._listeners))
+        self._known = links, row_of, listener_of
         if (row_of < 0).any():
             heard = np.zeros(len(links), bool)
             heard[readings.link] = True

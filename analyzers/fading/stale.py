@@ -4,6 +4,8 @@ One equal value proves nothing: a steady link in whole dB repeats itself honestl
 would bias K. A listener's whole list is stale when it repeats and chance would hardly ever make it do so.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
@@ -40,7 +42,6 @@ class Lists:
         return self.suspects[log_chance[self._group] < np.log(_CHANCE)]
 
 
-def listeners(links: tuple[Link, ...]) -> Ints:
-    """A number for each link's listening radio."""
-    numbers: dict[tuple[str, str, int], int] = {}
+def listeners(links: Sequence[Link], numbers: dict[tuple[str, str, int], int]) -> Ints:
+    """A number for each link's listening radio. New radios are added to `numbers`."""
     return np.array([numbers.setdefault((x.rx, x.band, x.rx_slot), len(numbers)) for x in links], np.intp)

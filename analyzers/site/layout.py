@@ -154,7 +154,8 @@ class _PairCache:
         wanted = np.atleast_1d(np.asarray(rx, np.int64) << 32 | np.asarray(tx, np.int64))
         keys, rows = self._known
         at = np.searchsorted(keys, wanted)
-        if len(new := np.unique(wanted[np.append(keys, -1)[at] != wanted])):
+        missing = keys.take(at, mode="clip") != wanted if len(keys) else slice(None)
+        if len(new := np.unique(wanted[missing])):
             found = [self._compute(*fan).astype(rows.dtype) for fan in _fans(new)]
             places = np.searchsorted(keys, new)
             keys, rows = np.insert(keys, places, new), np.insert(rows, places, np.concatenate(found), axis=0)

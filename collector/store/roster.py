@@ -1,6 +1,7 @@
 """Numbers for the APs, radios, links and clients of one controller, so that a poll stores no names."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from sys import intern
 from typing import Any, Generic, TypeVar
 
@@ -24,8 +25,8 @@ class Register(Generic[Entry]):
         """The number of each entry. New ones are added."""
         known = self._numbers
         numbers = [known.setdefault(entry, len(known)) for entry in entries]
-        if len(known) > len(self.entries):
-            self.entries = list(known)
+        added = islice(reversed(known), len(known) - len(self.entries))  # From the end, to pass over none.
+        self.entries += reversed(list(added))
         return np.array(numbers, np.int32)
 
 

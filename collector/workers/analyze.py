@@ -20,7 +20,7 @@ from collector.store.findings import FigureKind, LinkFigures
 from collector.store.influx.series import K_FIELDS
 from collector.store.store import Store
 from collector.workers import memory
-from collector.workers.batches import batches, client_levels
+from collector.workers.batches import LinkStream, batches, client_levels
 from collector.workers.cursors import ANALYZED_POLLS, OTHERS_ALERTS
 from collector.workers.intake import Intake, log_alert
 from collector.workers.poll import USUAL_REFRESH_S
@@ -43,11 +43,13 @@ class Analyst:
         self._settings = settings
         self._survey = survey
         self._shared = shared
+        self._stream = LinkStream()
         self._detector: Detector | None = None
         self._link_fading = RollingFading(settings.analysis.fading_window)
         self._client_fading = RollingFading(settings.analysis.fading_window)
         self._faded_to: int | None = None
         self._fitted_to = 0
+        memory.size_heap(len(settings.controllers))
 
     def __call__(self, job: Job) -> None:
         last_id, until_s = self._intake.settled()
@@ -83,7 +85,7 @@ class Analyst:
             for batch in batches(store.polls.read(ids)):
                 if not job.advance():
                     return
-                alerts += detector.update(Readings.join([poll.readings() for poll in batch]), client_levels(batch))
+                alerts += detector.update(self._stream.readings(batch), client_levels(batch))
             if caught_up and until_s is not None:
                 alerts += detector.update(Readings.join([]), until_s=until_s)
             self._commit(detector, alerts, scope, cursor)
@@ -133,7 +135,7 @@ class Analyst:
         for batch in batches(polls.read([n for n in ids if n <= last_id])):
             if not job.advance():
                 return
-            self._link_fading.add(Readings.join([poll.readings() for poll in batch]))
+            self._link_fading.add(self._stream.readings(batch))
             self._client_fading.add(Readings.join([poll.client_readings() for poll in batch]))
             newest_s = batch[-1].record.time_s
             interval_s = max(interval_s, *(poll.record.interval_s for poll in batch))

@@ -3,7 +3,8 @@
 import ctypes
 import gc
 
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_MOST_HEAP_BLOCK_MB = 32  # glibc refuses more.
 _libc = ctypes.CDLL(None)
 _is_glibc = hasattr(_libc, "gnu_get_libc_version")
 
@@ -14,7 +15,19 @@ def tune() -> None:
     gc.set_threshold(50_000)
     if _is_glibc:
         _libc.mallopt(_M_ARENA_MAX, 1)  # Or each job's thread keeps a heap as large as its own peak.
-        _libc.mallopt(_M_MMAP_THRESHOLD, 1 << 20)  # Or it rises, and large arrays leave holes in the heap.
+    size_heap(1)
+
+
+def size_heap(controllers: int) -> None:
+    """Large arrays would leave holes in the heap, so they are mapped instead.
+
+    A mapping faults its pages in anew each time, which is too slow for the everyday arrays with an entry per link.
+    Those stay on the heap, however many controllers are analyzed.
+    """
+    if _is_glibc:
+        largest = min(max(controllers, 1), _MOST_HEAP_BLOCK_MB) << 20
+        _libc.mallopt(_M_MMAP_THRESHOLD, largest)
+        _libc.mallopt(_M_TRIM_THRESHOLD, 4 * largest)
 
 
 def give_back() -> None:

@@ -16,6 +16,7 @@ from analyzers.site import Layout
 from collector.simulator.changes import ApGain, ApOff, ClientGain, LinkGain, MoreScatter, NewWall
 from collector.simulator.plans import office
 from tests.support.drift import QUICK, START_S, blame, building, elapsed_s, final, heard_by, mesh, plus, sent_by
+from tests.support.polls import growing
 
 SETTINGS = DriftSettings(learn_s=30, hold_s=9)
 LAYOUT = Layout(office(12))
@@ -61,6 +62,18 @@ def test_batches_and_restarts_make_no_difference(cuts, seed):
         batch = trimmed(readings.take(np.random.default_rng(seed).permutation(rows)))
         events += detector.update(batch, between(clients, since_s, START_S + cut_s), START_S + cut_s)
         detector, since_s = restarted(detector) if restart else detector, START_S + cut_s
+    assert events == expected
+
+
+@pytest.mark.parametrize("restart_every", [7, 1000])
+def test_a_list_of_links_that_grows_makes_no_difference(restart_every):
+    readings, clients, expected = eventful()
+    assert len(set(readings.link[readings.time_s < START_S + 2])) < len(set(readings.link))
+    detector, events = Detector(SETTINGS, LAYOUT), []
+    for turn, batch in enumerate(growing(readings, START_S + np.arange(2, 271, 2)), 1):
+        until_s = START_S + 2 * turn
+        events += detector.update(batch, between(clients, until_s - 2, until_s), until_s)
+        detector = detector if turn % restart_every else restarted(detector)
     assert events == expected
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from analyzers import Link, Readings
 from analyzers.fading import RollingFading, estimate_fading, link_fading
 from tests.support.fading import polls, published_k, rice_dbm, rounded
+from tests.support.polls import growing
 
 
 def rolled(readings, window=1000):
@@ -33,6 +34,21 @@ def test_the_window_is_the_latest_readings_however_they_arrive(window, cuts, ste
         assert table.samples[row] == len(latest)
         assert table.k_moment[row] == pytest.approx(published_k(latest), rel=1e-3, abs=1e-2)
         assert table.k[row] == pytest.approx(estimate_fading(latest).k[0], rel=1e-3, abs=1e-2)
+
+
+def test_links_may_be_added_to_the_list_as_they_are_first_heard(random):
+    level_dbm = np.repeat(np.round(rice_dbm(random, 3, (24, 40))), 2, axis=1)  # Every second poll is stale.
+    for row in range(24):
+        level_dbm[row, : 2 * (row % 12)] = np.nan
+    readings, rolling = polls(level_dbm, 6), RollingFading()
+    for batch in growing(readings, 180 * np.arange(1, 81)):
+        rolling.add(batch)
+    found, expected = (
+        dict(zip(table.links, zip(table.samples, table.k.round(4), strict=True), strict=True))
+        for table in (rolling.estimates(), rolled(readings))
+    )
+    assert found == expected
+    assert len(found) == 24 and max(samples for samples, _ in found.values()) < 60
 
 
 def test_the_first_k_comes_with_the_tenth_reading(random):

@@ -17,26 +17,13 @@ from collector.store.database import FORMAT_VERSION
 from collector.store.findings import LinkFigures
 from collector.store.poll_layout import PollRecord
 from collector.store.store import Store, claimed
-from tests.support.polls import add, snapshots, steady, unordered
+from tests.support.polls import add, rows, snapshots, steady, unordered
 
 
 @pytest.fixture
 def store(tmp_path):
     with Store(tmp_path, create=True) as store:
         yield store
-
-
-def rows(readings):
-    columns = (
-        readings.rssi_dbm,
-        readings.channel,
-        readings.tx_channel,
-        readings.tx_power_dbm,
-        readings.partial,
-    )
-    links = [readings.links[number] for number in readings.link]
-    names = [(readings.name(link.tx), readings.name(link.rx)) for link in links]
-    return sorted(map(repr, zip(links, names, *(column.tolist() for column in columns), strict=True)))
 
 
 @settings(max_examples=25)

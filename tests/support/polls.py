@@ -1,7 +1,9 @@
 """Snapshots for tests of the store."""
 
 from dataclasses import replace
+from itertools import pairwise
 
+import numpy as np
 from hypothesis import strategies as st
 
 from collector.clients import with_client_medians
@@ -38,6 +40,28 @@ def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, cl
 def add(store, snapshot, interval_s=180.0):
     with store.polls.adding(PollRecord.of(snapshot, interval_s), snapshot):
         pass
+
+
+def rows(readings):
+    columns = (
+        readings.rssi_dbm,
+        readings.channel,
+        readings.tx_channel,
+        readings.tx_power_dbm,
+        readings.partial,
+    )
+    links = [readings.links[number] for number in readings.link]
+    names = [(readings.name(link.tx), readings.name(link.rx)) for link in links]
+    return sorted(map(repr, zip(links, names, *(column.tolist() for column in columns), strict=True)))
+
+
+def growing(readings, ends_s):
+    """The readings before each of these times and since the last, with only the links that were heard so far."""
+    numbers = {}
+    for since_s, until_s in pairwise([-np.inf, *ends_s]):
+        part = readings.take((readings.time_s >= since_s) & (readings.time_s < until_s))
+        link = np.array([numbers.setdefault(part.links[n], len(numbers)) for n in part.link], np.int32)
+        yield replace(part, links=tuple(numbers), link=link)
 
 
 def unordered(snapshot):
