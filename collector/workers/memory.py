@@ -22,7 +22,7 @@ def size_heap(controllers: int) -> None:
     """Large arrays would leave holes in the heap, so they are mapped instead.
 
     A mapping faults its pages in anew each time, which is too slow for the everyday arrays with an entry per link.
-    Those stay on the heap, however many controllers are analyzed.
+    So the size that stays on the heap grows with the controllers analyzed, as far as glibc allows.
     """
     if _is_glibc:
         largest = min(max(controllers, 1), _MOST_HEAP_BLOCK_MB) << 20
