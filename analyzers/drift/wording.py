@@ -1,12 +1,12 @@
 """Turns findings into alerts that say what changed, where, since when and by how much."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
-from analyzers.arrays import Ints
+from analyzers.arrays import Floats, Ints
 from analyzers.drift.alert import Alert, Kind, Severity
 from analyzers.drift.clients import Weakening
 from analyzers.drift.graph import BAND_NAMES
@@ -21,7 +21,6 @@ _CRITICAL_LOSS_DB = 10.0
 #: Paths that all cross within less than this mark a spot, and say nothing of a wall's length or direction.
 _SHORTEST_WALL_M = 2.0
 _MOST_LINKS, _MOST_APS = 500, 4
-_DIRECTIONS = {"both": "in sending and hearing", "sending": "in sending", "hearing": "in hearing"}
 _CLASSES = {"los": "line-of-sight", "nlos": "obstructed"}
 
 
@@ -32,7 +31,7 @@ class Wording:
     def shift(self, shift: Shift, started_s: float) -> Alert:
         describe = {"ap": self._ap, "moved": self._moved, "link": self._link, "region": self._region}
         kind, aps, what, more, details = describe.get(shift.shape, self._floor)(shift)
-        change_db = float(shift.effect_db.mean())
+        change_db = _larger_db(shift.effect_db) if shift.shape in ("ap", "link") else float(shift.effect_db.mean())
         when = "gradually since about" if shift.gradual else "since"
         return self._alert(
             kind,
@@ -88,20 +87,26 @@ class Wording:
     def _ap(self, shift: Shift) -> "_Parts":
         graph = self._watch.graph
         ap = graph.index[shift.subject]
-        sent = graph.tx[shift.rows] == ap
-        sides = {"sending": shift.effect_db[sent], "hearing": shift.effect_db[~sent]}
-        sizes = {side: round(float(effect.mean()), 1) for side, effect in sides.items() if len(effect)}
-        direction = "both" if len(sizes) == 2 else next(iter(sizes))
-        what = f"{self._named(ap)} {_moved_by(shift.effect_db.mean())} {_DIRECTIONS[direction]}"
-        if np.ptp(list(sizes.values())) >= 2:
-            what = f"{self._named(ap)} " + " and ".join(f"{_moved_by(db)} in {side}" for side, db in sizes.items())
-        more = f" Seen on its links with {_count(len(graph.ends(shift.rows)) - 1, 'neighbor')}."
+
+        def sides(part: Shift) -> dict[str, float]:
+            sent = graph.tx[part.rows] == ap
+            effects = {"sending": part.effect_db[sent], "hearing": part.effect_db[~sent]}
+            return {side: round(_larger_db(effect), 1) for side, effect in effects.items() if len(effect)}
+
+        def change(part: Shift) -> str:
+            sizes = sides(part)
+            if np.ptp(list(sizes.values())) >= 2:
+                return " and ".join(f"{_moved_by(db)} in {side}" for side, db in sizes.items())
+            return f"{_moved_by(_larger_db(part.effect_db))} in {' and '.join(sizes)}"
+
+        sizes = sides(shift)
+        details = {"direction": "both" if len(sizes) == 2 else next(iter(sizes))}
         return (
             "ap_shift",
             [ap],
-            what,
-            more,
-            {"direction": direction, **{f"{s}_db": sizes.get(s) for s in sides}},
+            f"{self._named(ap)} {self._by_band(shift, change)}",
+            f" Seen on its links with {_count(len(graph.ends(shift.rows)) - 1, 'neighbor')}.",
+            {**details, "sending_db": sizes.get("sending"), "hearing_db": sizes.get("hearing")},
         )
 
     def _moved(self, shift: Shift) -> "_Parts":
@@ -116,9 +121,10 @@ class Wording:
         tx, rx = int(graph.tx[shift.rows[0]]), int(graph.rx[shift.rows[0]])
         both = len(set(graph.tx[shift.rows])) > 1
         ends = f" between {graph.name(tx)} and " if both else f" from {graph.name(tx)} to "
-        what = f"The link{ends + self._named(rx) if tx != rx else ''} {_moved_by(shift.effect_db.mean())}"
+        change = self._by_band(shift, lambda part: _moved_by(_larger_db(part.effect_db)) + " in both directions" * both)
+        what = f"The link{ends + self._named(rx) if tx != rx else ''} {change}"
         more = " Their other links are as before." if len(graph.aps) > 2 else ""
-        return "link_shift", list(dict.fromkeys([tx, rx])), what + " in both directions" * both, more, {}
+        return "link_shift", list(dict.fromkeys([tx, rx])), what, more, {}
 
     def _region(self, shift: Shift) -> "_Parts":
         graph, places = self._watch.graph, self._watch.places
@@ -194,6 +200,14 @@ class Wording:
             details={**details, "ap_ids": [graph.aps[ap] for ap in aps]},
         )
 
+    def _by_band(self, shift: Shift, change: Callable[[Shift], str]) -> str:
+        """A change in words: band by band, if there are both losses and gains."""
+        band = self._watch.graph.band[shift.rows]
+        parts = [shift.part(band == one) for one in np.unique(band)]
+        if len(parts) == 1 or shift.effect_db.min() * shift.effect_db.max() >= 0:
+            return change(shift)
+        return ", and ".join(change(part) + self._on_band(part.rows) for part in parts)
+
     def _band(self, rows: Ints) -> str | None:
         bands = np.unique(self._watch.graph.band[rows])
         return BAND_NAMES[bands[0]] or None if len(bands) == 1 else None
@@ -212,6 +226,12 @@ class Wording:
 
 #: The kind, the APs to inspect, the start of the summary, any further sentences, and the details.
 _Parts = tuple[Kind, list[int], str, str, dict[str, Any]]
+
+
+def _larger_db(effect_db: Floats) -> float:
+    """The mean loss or the mean gain, whichever is larger. In one mean they would cancel."""
+    lost = effect_db < 0
+    return float(max((part.mean() for part in (effect_db[lost], effect_db[~lost]) if len(part)), key=abs))
 
 
 def _moved_by(change_db: float) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analyzers import Readings
 from analyzers.drift import Detector, DriftSettings
 from analyzers.site import Layout
 from collector.simulator.changes import (
@@ -75,6 +76,31 @@ def test_a_change_on_one_band_names_that_band():
     (alert,) = alerts_of(plus(readings, -5 * dimmed))
     assert (alert.aps, alert.band) == (("ap-102",), "5")
     assert "at 5 GHz" in alert.summary
+
+
+@pytest.mark.parametrize(
+    ("far_ends", "kind", "how"), [("b", "link_shift", "both directions"), ("bcdef", "ap_shift", "sending and hearing")]
+)
+def test_a_loss_on_one_band_and_a_gain_on_the_other_do_not_cancel(far_ends, kind, how):
+    bands = []
+    for band, change_db in (("2.4", 7), ("5", -9)):
+        readings = mesh(np.arange(160.0), "abcdef")
+        changed = sent_by(readings, "a") & heard_by(readings, *far_ends)
+        changed |= heard_by(readings, "a") & sent_by(readings, *far_ends)
+        readings = plus(readings, change_db * (changed & (elapsed_s(readings) >= 102)))
+        bands.append(replace(readings, links=tuple(link._replace(band=band) for link in readings.links)))
+    (alert,) = alerts_of(Readings.join(bands))
+    assert (alert.kind, alert.band, alert.change_db) == (kind, None, -9)
+    assert f"gained 7.0 dB in {how} at 2.4 GHz, and lost 9.0 dB in {how} at 5 GHz, since" in alert.summary
+    assert alert.details.get("sending_db", -9) == alert.details.get("hearing_db", -9) == -9
+
+
+def test_a_loss_in_sending_is_not_offset_by_a_gain_in_hearing():
+    readings = mesh(np.arange(160.0), "abcdef")
+    change_db = 8 * heard_by(readings, "a") - 12 * sent_by(readings, "a")
+    (alert,) = alerts_of(plus(readings, change_db * (elapsed_s(readings) >= 102)))
+    assert (alert.change_db, alert.severity) == (-12, "critical")
+    assert "lost 12.0 dB in sending and gained 8.0 dB in hearing" in alert.summary
 
 
 def test_two_aps_that_change_at_once_are_two_alerts_and_no_wall():
