@@ -1,5 +1,6 @@
 """What an ordinary day looks like in the simulated building. None of it is drift."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,12 @@ class Habits:
     gap_every_s: float = 4 * DAY_S  #: The mean time between gaps in collection.
     longest_gap_s: float = 6 * HOUR_S
     clients_per_ap: int = 14
+
+
+#: For runs on the real clock, in which some fifteen polls stand for the day of learning. Readings that far apart
+#: are hardly correlated, and so few could not show the slow swings of an ordinary link, which would pass for drift.
+#: It has no working hours and no channel changes, so the outcome does not depend on when the run is made.
+SPED_UP = Habits(refresh_s=1, correlation=(0.0, 0.3), busy_ratio=1, channel_stay_s=math.inf)
 
 
 def is_working_time(time_s: float) -> bool:

@@ -12,7 +12,7 @@ from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import u_floor
 from collector.workers.daemon import Plan
 
@@ -27,7 +27,7 @@ INCIDENTS = (
 
 @contextmanager
 def demo(listen: str | None) -> Iterator[tuple[Plan, Building]]:
-    building = Building(u_floor(), INCIDENTS, habits=Habits(refresh_s=1), start_s=time.time())
+    building = Building(u_floor(), INCIDENTS, habits=SPED_UP, start_s=time.time())
     community = secrets.token_hex(8)
     with TemporaryDirectory(prefix="rfdrift-demo-") as folder, snmp_controller(building, community) as agent:
         site = Path(folder, "site.yaml")

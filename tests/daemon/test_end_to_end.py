@@ -8,7 +8,7 @@ from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
 from tests.support.agents import Agent, ct5508_mib
 from tests.support.daemons import Setup, polled
@@ -37,7 +37,7 @@ def test_ct5508_fills_influxdb(tmp_path, influxd):
 
 
 def test_an_ap_drops_and_recovers(tmp_path, influxd, webhook):
-    building = Building(office(12, seed=3), habits=Habits(refresh_s=1), start_s=time.time(), seed=3)
+    building = Building(office(12, seed=3), habits=SPED_UP, start_s=time.time(), seed=3)
     name = building.site.floors[0].aps[4].name
     (tmp_path / "site.yaml").write_text(site_yaml(building.site))
     with snmp_controller(building, "public") as agent:
@@ -60,10 +60,11 @@ def test_an_ap_drops_and_recovers(tmp_path, influxd, webhook):
             building.changes.clear()
             wait_for(lambda: len(influxd.query("SELECT * FROM rf_alert")) == 2 == len(webhook.alerts), "its end")
             setup.wait_for_polls(1)  # The daemon knows from its clock that a slot is over, and `replay` from a reading.
+    told = [(alert["kind"], alert["state"]) for alert in webhook.alerts]
+    assert told == [("ap_shift", "firing"), ("ap_shift", "resolved")], setup.log
     fired, resolved = webhook.alerts
-    assert (fired["kind"], fired["aps"], fired["state"]) == ("ap_shift", [name], "firing")
+    assert (fired["aps"], resolved["id"]) == ([name], fired["id"])
     assert -12 < fired["change_db"] < -8
-    assert (resolved["id"], resolved["state"]) == (fired["id"], "resolved")
     assert influxd.query("SELECT n, c, aic, n_low FROM rf_fit WHERE chosen = true")
     assert influxd.query("SELECT k, k_moment, samples FROM rf_fading WHERE samples > 20 AND k > 0")
     assert influxd.query("SELECT k FROM rf_client_fading")

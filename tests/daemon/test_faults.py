@@ -14,7 +14,7 @@ import pytest
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
 from tests.support.agents import Agent, small_view
 from tests.support.daemons import Setup, polled
@@ -31,7 +31,7 @@ def healthz(setup):
 
 
 def test_killed_again_and_again_while_influxdb_and_the_webhook_are_down(tmp_path, influxd, webhook):
-    building = Building(office(12, seed=5), habits=Habits(refresh_s=1), start_s=time.time(), seed=5)
+    building = Building(office(12, seed=5), habits=SPED_UP, start_s=time.time(), seed=5)
     name, chance = building.site.floors[0].aps[7].name, random.Random(8)
     with snmp_controller(building, "public") as agent:
         setup = Setup(
@@ -136,7 +136,7 @@ def test_the_clock_steps_either_way(tmp_path, webhook):
     offset = tmp_path / "offset"
     offset.write_text("+0")
     faked = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_CACHE_DURATION": "1"}
-    building = Building(office(8), habits=Habits(refresh_s=1), start_s=time.time())
+    building = Building(office(8), habits=SPED_UP, start_s=time.time())
     with snmp_controller(building, "public") as agent:
         setup = Setup(
             tmp_path,

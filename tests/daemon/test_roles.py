@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
 from collector.simulator.snmp_agent import SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view
@@ -37,7 +37,7 @@ def found(alerts):
 
 
 def test_two_collectors_and_two_analyzers_raise_what_one_daemon_raises(tmp_path, influxd, webhook):
-    building = Building(office(12, seed=2), habits=Habits(refresh_s=1), start_s=time.time(), seed=2)
+    building = Building(office(12, seed=2), habits=SPED_UP, start_s=time.time(), seed=2)
     names = [ap.name for ap in building.site.floors[0].aps]
     owners = {name: "east" if n < 6 else "west" for n, name in enumerate(names)}
     influx = {"url": influxd.url, "database": "rfdrift"}

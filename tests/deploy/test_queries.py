@@ -9,7 +9,7 @@ from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
 from tests.support.daemons import Setup, polled
 from tests.support.grafana import View, dashboards, panels
@@ -36,7 +36,7 @@ def fill(folder, influxd, site):
     first, second = site.floors
     surveyed = replace(site, floors=(first, replace(second, aps=second.aps[:-1])))
     (folder / "site.yaml").write_text(site_yaml(surveyed), encoding="utf-8")
-    building = Building(site, habits=Habits(refresh_s=1, clients_per_ap=4), start_s=time.time(), seed=3)
+    building = Building(site, habits=replace(SPED_UP, clients_per_ap=4), start_s=time.time(), seed=3)
     with snmp_controller(building, "public") as agent:
         setup = Setup(
             folder,

@@ -1,5 +1,6 @@
 import re
 import time
+from dataclasses import replace
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -8,7 +9,7 @@ from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain, ApRename
 from collector.simulator.controller import snmp_controller
-from collector.simulator.habits import Habits
+from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import u_floor
 from tests.support.agents import Agent, ct5508_mib
 from tests.support.channels import Receiver
@@ -35,7 +36,7 @@ def assert_fits_the_screen(page):
 
 def test_from_a_running_daemons_alert_to_its_evidence(page, tmp_path):
     changes = [ApRename("ap-307", SCRIPT, at_s=0)]
-    building = Building(u_floor(), changes, habits=Habits(refresh_s=1, clients_per_ap=1), start_s=time.time())
+    building = Building(u_floor(), changes, habits=replace(SPED_UP, clients_per_ap=1), start_s=time.time())
     (tmp_path / "site.yaml").write_text(site_yaml(building.site))
     with snmp_controller(building, "public") as agent, Receiver() as channel:
         alerts = {"channels": [{"kind": "webhook", "url": channel.url}]}
