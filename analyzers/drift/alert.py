@@ -32,7 +32,29 @@ class Alert:
     links: tuple[tuple[str, str], ...] = ()  #: (sender, listener) names.
     change_db: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)  #: Figures particular to the kind, JSON-safe.
+    #: What the detector measured, JSON-safe: `links`, `score` and `next_best`. Empty for `collector_down`.
+    evidence: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def state(self) -> Literal["firing", "resolved"]:
         return "firing" if self.resolved_s is None else "resolved"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pattern:
+    """A change that comes and goes, and raises no alert while it keeps to its usual size and length."""
+
+    id: str
+    kind: Kind  #: The alert that it would raise.
+    summary: str  #: What it is, where, how large and how long.
+    band: str | None = None
+    floor: str | None = None
+    aps: tuple[str, ...] = ()  #: Names of the APs that it touches most.
+    ap_ids: tuple[str, ...] = ()  #: Parallel to `aps`.
+    change_db: float | None = None  #: At its largest. None for radios that are switched off.
+    longest_s: float  #: The longest that it has lasted.
+    limit_s: float  #: It raises an alert if it lasts longer than this.
+    episodes: int  #: How often it has come and gone.
+    first_s: float  #: Unix times at which it first and last began.
+    last_s: float
+    active: bool  #: It is there now.

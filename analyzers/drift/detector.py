@@ -7,7 +7,7 @@ import numpy as np
 
 from analyzers.arrays import Bools, Floats
 from analyzers.drift import saving
-from analyzers.drift.alert import Alert
+from analyzers.drift.alert import Alert, Pattern
 from analyzers.drift.clients import ClientDays
 from analyzers.drift.incidents import Ending, Incident, Incidents
 from analyzers.drift.intake import NO_CLIENTS, Intake, Slot
@@ -82,6 +82,14 @@ class Detector:
             if incident.alert.id == alert_id:
                 self._let_go(incident, "accepted", time_s)
         return self._news()
+
+    def patterns(self) -> list[Pattern]:
+        """The recurring changes that have been learnt."""
+        return []
+
+    def forget(self, pattern_id: str) -> bool:
+        """Make a recurring change news again. Returns whether there was one with this id."""
+        return False
 
     def state(self, *, copy: bool = True) -> dict[str, np.ndarray]:
         """All that a new Detector needs to carry on from here, as arrays of numbers.

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from analyzers.channels import BANDS
 from analyzers.site.model import Point, Site
 from collector.simulator.propagation import crosses, distances_m
 
@@ -26,6 +27,9 @@ class Conditions:
         self.client_gain_db = np.zeros(len(aps))
         self.scatter_factor = np.ones(len(aps))
         self.off = np.zeros(len(aps), bool)
+        #: By band, the radios that do not send, and those that do not hear.
+        self.mute = {band: np.zeros(len(aps), bool) for band in BANDS}
+        self.deaf = {band: np.zeros(len(aps), bool) for band in BANDS}
 
     def on_floor(self, name: str) -> np.ndarray:
         return np.outer(self.floor == name, self.floor == name)
@@ -80,6 +84,19 @@ class ApOff(Change):
 
     def apply(self, now: Conditions, progress: float) -> None:
         now.off[now.index[self.ap]] = True
+
+
+@dataclass(frozen=True)
+class RadioOff(Change):
+    """One radio stops sending, hearing or both. Its AP stays up."""
+
+    ap: str
+    band: str
+    direction: Direction = "both"
+
+    def apply(self, now: Conditions, progress: float) -> None:
+        now.mute[self.band][now.index[self.ap]] |= self.direction != "hearing"
+        now.deaf[self.band][now.index[self.ap]] |= self.direction != "sending"
 
 
 @dataclass(frozen=True)
