@@ -1,9 +1,10 @@
 """A site made ready for questions about pairs of APs."""
 
+import copy
 import difflib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ class Layout:
         self._elevation_m = np.array([floor.elevation_m for floor in site.floors], float)[self.floor]
         self._by_name = {_folded(ap.name): number for number, ap in enumerate(self.aps)}
         self._by_mac = {ap.mac: number for number, ap in enumerate(self.aps) if ap.mac}
+        self._by_former_name: dict[str, int] = {}
         self._plans = [_plan(floor, self.materials) for floor in site.floors]
         self._routers: dict[int, Router] = {}
         self._walls = _PairCache(self._count_walls, len(self.materials), np.uint8)
@@ -63,8 +65,28 @@ class Layout:
             self._by_mac.get(ap_id.lower()),
             self._by_name.get(_folded(name)),
             self._by_name.get(_folded(ap_id)),
+            self._by_former_name.get(ap_id),
         )
         return next((number for number in found if number is not None), None)
+
+    def following(self, history: Iterable[tuple[str, str]]) -> "Layout":
+        """This layout, in which `find` also knows an AP by the last name that it had on the plan.
+
+        `history` is (AP id, name), oldest first. A place passes to whichever AP had its name last.
+        """
+        places: dict[str, int] = {}
+        holders: dict[int, str] = {}
+        for ap_id, name in history:
+            if (number := self._by_name.get(_folded(name))) is not None:
+                places[ap_id], holders[number] = number, ap_id
+        layout = copy.copy(self)
+        layout._by_former_name = {ap_id: number for ap_id, number in places.items() if holders[number] == ap_id}
+        return layout
+
+    def plan_name(self, ap_id: str, name: str) -> str | None:
+        """What the plan calls an AP that it has under another name than `name`, or else None."""
+        number = self.find(ap_id, name)
+        return None if number is None or _folded(self.aps[number].name) == _folded(name) else self.aps[number].name
 
     def unmatched(self, names: Mapping[str, str]) -> dict[str, list[str]]:
         """The site's APs that are none of `names` (AP id to name), each with its nearest matches."""

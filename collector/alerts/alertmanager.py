@@ -9,8 +9,9 @@ from urllib.parse import urlsplit
 from analyzers.drift.alert import Alert
 from collector.alerts.channel import Batch, Channel, RefusedError, RejectedError, is_test
 from collector.alerts.poster import Poster
-from collector.alerts.wording import HEADLINES, advice
+from collector.alerts.wording import advice, headline
 from collector.config.alerts import ChannelSettings
+from collector.shapes.evidence import evidence_lines
 from collector.store.alerts_outbox import Notice
 from collector.times import iso
 
@@ -44,11 +45,16 @@ class Alertmanager(Channel):
 
     def _entry(self, notice: Notice, now_s: float) -> dict[str, Any]:
         alert = notice.alert
-        annotations = {"title": HEADLINES[alert.kind], "summary": alert.summary, "description": advice(alert)}
+        annotations = {"title": headline(alert), "summary": alert.summary, "description": advice(alert)}
         if alert.change_db is not None:
             annotations["change_db"] = f"{alert.change_db:.1f}"
+        if lines := evidence_lines(alert.evidence):
+            annotations["evidence"] = " ".join(lines)
+        labels = json.loads(notice.reference)
+        if labels["severity"] != alert.severity:
+            annotations["severity"] = alert.severity
         entry = {
-            "labels": json.loads(notice.reference),
+            "labels": labels,
             "annotations": annotations,
             "generatorURL": self.link(alert),
         }

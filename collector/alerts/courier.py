@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from collector.alerts.backoff import Wait
 from collector.alerts.channel import Batch, Channel, DeliveryError, RefusedError, RejectedError
@@ -62,6 +62,7 @@ class Courier:
         if ended := [notice for notice in muted if notice.missed]:
             self._outbox.settle(ended)
         standing = [notice for notice in notices if not notice.is_news]
+        standing += [replace(notice, worsened=False) for notice in muted if notice.worsened]
         again = [notice for notice in standing if repeating or notice.alert.id in self._refusals]
         due = self._without_waiting(news + again, now_s)
         if self._send_all(self._channel.plan(due, standing), now_s):
@@ -87,7 +88,8 @@ class Courier:
         for notice in filter(lambda notice: notice.is_news, notices):
             alert = notice.alert
             holding = [s for s in silences if s.holds_at(now_s) or s.holds_at(alert.resolved_s or now_s)]
-            wanted = notice.told or (self._channel.settings.takes(alert) and not is_silenced(alert, holding))
+            routed = notice.told or self._channel.settings.takes(alert)
+            wanted = (notice.told and not notice.worsened) or (routed and not is_silenced(alert, holding))
             (news if wanted else muted).append(notice)
         return news, muted
 

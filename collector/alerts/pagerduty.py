@@ -23,20 +23,23 @@ class PagerDuty(Apprise):
             key = f"rfdrift-{batch[0].alert.id}"
             triggers.append([Notice(replace(notice.alert, resolved_s=None), False, key) for notice in batch])
             told += [Notice(notice.alert, True, key) for notice in batch]
+        worse: dict[str, list[Notice]] = {}
+        for notice in filter(lambda notice: notice.worsened, news):
+            worse.setdefault(notice.reference, []).append(notice)
         still_open = {notice.reference for notice in told if notice.alert.state == "firing"}
         closing: dict[str, list[Notice]] = {}
         for notice in told:
             if notice.alert.state == "resolved":
                 key = "" if notice.reference in still_open else notice.reference
                 closing.setdefault(notice.reference, []).append(replace(notice, reference=key))
-        return [*triggers, *closing.values()]
+        return [*triggers, *worse.values(), *closing.values()]
 
     def send(self, batch: Batch, now_s: float) -> None:
         if not batch[0].reference:
             return  # Part of a storm that is not over.
         plugin, message = self._plugin(), message_of(batch)
         plugin.dedup = batch[0].reference
-        plugin.action = "resolve" if batch[0].told else "trigger"
+        plugin.action = "resolve" if batch[0].alert.state == "resolved" else "trigger"
         plugin.click = self._link_of(batch)
         if plugin.source == "Apprise":  # The URL names none.
             plugin.source = "rfdrift"

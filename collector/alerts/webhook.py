@@ -22,6 +22,8 @@ class Webhook(Channel):
             alert = notice.alert
             if not notice.told:
                 events.append((alert.fired_s, Notice(replace(alert, resolved_s=None))))
+            if notice.worsened:
+                events.append((alert.evidence.get("measured_s", alert.fired_s), notice))
             if alert.resolved_s is not None:
                 events.append((max(alert.resolved_s, alert.fired_s), Notice(alert, told=True)))
         return [[notice] for _, notice in sorted(events, key=lambda event: event[0])]

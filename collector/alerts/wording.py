@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from analyzers.drift.alert import Alert, Kind
 from collector.alerts.channel import is_test
 from collector.config.alerts import SEVERITIES
+from collector.shapes.evidence import evidence_lines
 from collector.store.alerts_outbox import Notice
 from collector.times import format_duration, iso
 
@@ -31,12 +32,34 @@ _ADVICE: dict[Kind, str] = {
     "client_shift": "Look for something new between the AP and its users, or for a neighbor AP that is down.",
     "collector_down": "Run rfdrift check. Until the controller answers, its APs are not watched.",
 }
-_STAGES = ("firing", "came and went", "resolved")
+_PARTLY_SILENT_ADVICE = {
+    "both": "The AP is otherwise up. Check that radio's state on the controller, and that its port gives full power.",
+    "sending": "The AP is up and still hears. Check the radio's state and any radar wait, then reset the radio.",
+    "hearing": "The AP is up and still heard. Look for strong interference beside it, then reset the radio.",
+}
+_STAGES = ("firing", "worse", "came and went", "resolved")
 _PLAIN_NAMES = re.compile(r"[^\W_]+(?:(?:[ ._-]|, )[^\W_]+)*")
+
+
+def silent_part(alert: Alert) -> str | None:
+    """`both`, `sending` or `hearing`, for an `ap_silent` whose AP is otherwise up. Otherwise None."""
+    direction = alert.details.get("direction") if alert.kind == "ap_silent" else None
+    return None if direction == "both" and alert.band is None else direction
+
+
+def headline(alert: Alert) -> str:
+    if part := silent_part(alert):
+        subject = f"{alert.band} GHz radio" if alert.band else "AP"
+        return f"{subject} {'went silent' if part == 'both' else f'stopped {part}'}"
+    return "AP replaced, and its signal changed" if alert.details.get("replaced") else HEADLINES[alert.kind]
 
 
 def advice(alert: Alert) -> str:
     """What to go and look at."""
+    if part := silent_part(alert):
+        return _PARTLY_SILENT_ADVICE[part]
+    if alert.details.get("replaced"):
+        return "Compare the new AP with the old one: its model, its antennas and their cables, and how it is mounted."
     return _ADVICE[alert.kind]
 
 
@@ -58,13 +81,14 @@ def _single(notice: Notice) -> Message:
     alert = notice.alert
     if is_test(alert):
         return Message("Test from rfdrift", [alert.summary], [])
-    title = HEADLINES[alert.kind]
+    title = headline(alert)
     place = ", ".join(alert.aps) if 0 < len(alert.aps) <= 2 else alert.floor or ""
     if len(place) <= 60 and _PLAIN_NAMES.fullmatch(place):
         title = f"{title}: {place}"
     if alert.resolved_s is None:
         title = f"Critical: {title}" if alert.severity == "critical" else title
-        return Message(title, [alert.summary], [advice(alert), f"Alert {alert.id}"])
+        title = f"Worse: {title}" if notice.worsened else title
+        return Message(title, [alert.summary], [advice(alert), *evidence_lines(alert.evidence), f"Alert {alert.id}"])
     lasted = format_duration(max(0.0, alert.resolved_s - alert.started_s))
     ended = f"Resolved at {iso(alert.resolved_s, 'minutes')[:-1].replace('T', ' ')} UTC, after {lasted}"
     if notice.missed:
@@ -82,8 +106,8 @@ def _storm(notices: Sequence[Notice]) -> Message:
     stages = Counter(map(_stage, ranked))
     title = f"{len(ranked)} RF alerts: " + ", ".join(f"{count} {stage}" for stage, count in stages.items())
     leading = [notice.alert for notice in ranked if _stage(notice) == _stage(ranked[0])]
-    kinds = Counter(HEADLINES[alert.kind] for alert in leading)
-    lines = [", ".join(f"{headline} ({count})" for headline, count in kinds.most_common()) + "."]
+    kinds = Counter(headline(alert) for alert in leading)
+    lines = [", ".join(f"{kind} ({count})" for kind, count in kinds.most_common()) + "."]
     if stages["firing"] > 1:
         lines.append("Look first for one cause: power, a switch, a controller change or building work.")
     entries = [f"{_stage(notice).capitalize()}: {shorten(notice.alert.summary, 200)}" for notice in ranked]
@@ -91,7 +115,7 @@ def _storm(notices: Sequence[Notice]) -> Message:
 
 
 def _stage(notice: Notice) -> str:
-    return "came and went" if notice.missed else notice.alert.state
+    return "came and went" if notice.missed else "worse" if notice.worsened else notice.alert.state
 
 
 def shorten(text: str, length: int) -> str:

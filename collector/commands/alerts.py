@@ -1,51 +1,22 @@
 """`rfdrift alerts`: list, acknowledge, accept and silence, also while the daemon runs."""
 
-import shutil
-import sys
-import textwrap
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from collector.commands.alert_lists import print_alerts, print_patterns, print_silences, say_indented
 from collector.commands.options import DURATION, FILE, json_option
-from collector.commands.output import print_json, print_table, say, warn
+from collector.commands.output import print_json, say, warn
 from collector.text import printable
 
 if TYPE_CHECKING:
     from collector.config.settings import Settings
     from collector.store.alerts import AlertLog
     from collector.store.alerts_silences import Silence
-
-
-def print_alerts(alerts: Sequence[Mapping[str, Any]]) -> None:
-    """ALERTs for people: a line of facts each, and the summary under it."""
-    if not alerts:
-        say("No alerts.")
-    for place, alert in enumerate(alerts):
-        marks = [mark for mark in ("acknowledged", "accepted", "silenced") if alert.get(mark)]
-        times = [f"{key} {_minute(alert[key])}" for key in ("started", "fired", "resolved") if alert[key]]
-        if place:
-            say()
-        say("  ".join((alert["state"].upper(), alert["kind"], alert["severity"], alert["id"], *marks)))
-        _say_indented(alert["summary"])
-        _say_indented(f"{', '.join(times)} UTC")
-        if alert.get("note"):
-            _say_indented(f"Note: {alert['note']}")
-
-
-def _minute(iso_time: str) -> str:
-    return iso_time[:16].replace("T", " ")
-
-
-def _say_indented(text: str) -> None:
-    # In a pipe nothing is folded, so that a summary stays one line for grep.
-    width = shutil.get_terminal_size().columns - 2 if sys.stdout.isatty() else sys.maxsize
-    for line in textwrap.wrap(text, max(width, 20), break_on_hyphens=False):
-        say(f"  {line}")
 
 
 def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -93,7 +64,8 @@ def _open_log() -> Iterator["AlertLog"]:
 def command(context: click.Context, /, since: str, firing: bool, **_: Any) -> None:
     """List, acknowledge, accept and silence alerts.
 
-    Alone, it lists what is firing and what resolved lately. The start of an id is enough.
+    Alone, it lists what is firing, what resolved lately, and the recurring changes that were learnt.
+    The start of an id is enough.
 
     \b
     Examples:
@@ -113,12 +85,15 @@ def command(context: click.Context, /, since: str, firing: bool, **_: Any) -> No
         raise click.BadParameter(str(error), param_hint="--since") from None
     with _open_log() as log:
         alerts = log.described(log.firing() if firing else log.recent(since_s), now_s)
-        silences = log.silences.active(now_s)
+        silences, learnt = log.silences.active(now_s), _learnt(log)
         for trouble in channel_errors(log.db):
             warn(trouble)
     if _given("as_json"):
-        print_json({"alerts": alerts})
+        print_json({"alerts": alerts, "patterns": learnt})
         return
+    if learnt:
+        print_patterns(learnt)
+        say()
     # What is firing comes last, where the eye is when a long list has scrolled by.
     print_alerts(sorted(alerts, key=lambda alert: alert["state"] == "firing"))
     if silences:
@@ -173,7 +148,54 @@ def _mark(
         return
     for alert in alerts:
         say(done.format(alert.id))
-        _say_indented(alert.summary)
+        say_indented(alert.summary)
+
+
+@command.command()
+@_shared_options
+def patterns(**_: Any) -> None:
+    """Lists the recurring changes that were learnt, and so raise no alert.
+
+    \b
+    Example:
+      rfdrift alerts -c rfdrift.yaml patterns
+    """
+    with _open_log() as log:
+        learnt = _learnt(log)
+    if _given("as_json"):
+        print_json({"patterns": learnt})
+    else:
+        print_patterns(learnt)
+
+
+@command.command()
+@click.argument("ids", nargs=-1, required=True, metavar="ID...")
+@_shared_options
+def forget(ids: Sequence[str], **_: Any) -> None:
+    """Forgets a recurring change, so that it raises an alert again.
+
+    \b
+    Example:
+      rfdrift alerts -c rfdrift.yaml forget 7c1e
+    """
+    from collector.shapes.alerts import pattern_json
+    from collector.store.patterns import Patterns
+
+    with _open_log() as log:
+        asked = Patterns(log.db).forget(ids)
+    if _given("as_json"):
+        print_json({"patterns": [pattern_json(*stored) for stored in asked]})
+        return
+    for pattern, _forgetting in asked:
+        say(f"{pattern.id} is forgotten at the daemon's next analysis.")
+        say_indented(pattern.summary)
+
+
+def _learnt(log: "AlertLog") -> list[dict[str, Any]]:
+    from collector.shapes.alerts import pattern_json
+    from collector.store.patterns import Patterns
+
+    return [pattern_json(*stored) for stored in Patterns(log.db).all()]
 
 
 @command.command()
@@ -243,14 +265,5 @@ def _print_silences(silences: Sequence["Silence"]) -> None:
     documents = [silence.as_json() for silence in silences]
     if _given("as_json"):
         print_json({"silences": documents})
-    elif not silences:
-        say("No silences.")
     else:
-        rows = [(each["id"], _scope(each), _minute(each["until"]), each["note"]) for each in documents]
-        print_table((">Silence", "Covers", "Until (UTC)", "Note"), rows)
-
-
-def _scope(silence: Mapping[str, Any]) -> str:
-    if silence["ap"]:
-        return f"AP {silence['ap']}"
-    return f"floor {silence['floor']}" if silence["floor"] else "everything"
+        print_silences(documents)

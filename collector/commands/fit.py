@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from collector.commands.inputs import load_readings, reader_options
+from collector.commands.inputs import load_readings_and_names, reader_options
 from collector.commands.options import FILE, Number, json_option, plot_option, site_option
 from collector.commands.output import number, print_json, print_table, say, warn
 
@@ -61,9 +61,14 @@ def command(
     from collector.files.sites import read_site
     from collector.files.tables import ReadOptions
     from collector.shapes.fits import fits_json
+    from collector.shapes.renames import placed_by_former_name
 
     layout = Layout(read_site(site_path, ReadOptions(warn=warn, encoding=reading.encoding))) if site_path else None
-    readings = load_readings(paths, reading)
+    readings, history = load_readings_and_names(paths, reading)
+    if layout is not None:
+        if renamed := placed_by_former_name(layout, history, {ap: info.name for ap, info in readings.aps.items()}):
+            warn(f"renamed APs, which keep their places: {_some(renamed)}")
+        layout = layout.following(history)
     _check_geometry(readings, layout, ", ".join(map(str, paths)), site_path)
     _check_freq(readings, freq)
     options = FitOptions(estimator=estimator, tx_power_dbm=tx_power, gain_dbi=gain, freq_mhz=freq)

@@ -83,14 +83,25 @@ def reader_options(function: Callable[..., None]) -> Callable[..., None]:
 
 def load_readings(paths: Sequence[Path], reading: "ReadOptions | None" = None) -> "Readings":
     """The readings in any mix of link tables, sniffer exports, packet captures and controller captures."""
+    return load_readings_and_names(paths, reading)[0]
+
+
+def load_readings_and_names(
+    paths: Sequence[Path], reading: "ReadOptions | None" = None
+) -> tuple["Readings", list[tuple[str, str]]]:
+    """As `load_readings`, and every (AP id, name) in the files, oldest first."""
     from analyzers.readings import Readings
     from collector.errors import InputError
-    from collector.files.links import read_links
+    from collector.files.links import read_links_and_names
     from collector.files.tables import ReadOptions
 
     captures = [path for path in paths if _is_controller_capture(path)]
     others = [path for path in paths if path not in captures]
-    parts = [read_links(others, reading or ReadOptions(warn=warn))] if others else []
+    parts: list[Readings] = []
+    history: list[tuple[str, str]] = []
+    if others:
+        tables, history = read_links_and_names(others, reading or ReadOptions(warn=warn))
+        parts.append(tables)
     if captures:
         from collector.sources.captures import read_captures
 
@@ -98,9 +109,10 @@ def load_readings(paths: Sequence[Path], reading: "ReadOptions | None" = None) -
             for warning in snapshot.warnings:
                 warn(f"{snapshot.controller}: {warning}")
             parts.append(snapshot.readings())
+            history += snapshot.names().items()
     if not any(parts):
         raise InputError(f"{', '.join(map(str, paths))}: no AP in this capture hears another; there are no links")
-    return parts[0] if len(parts) == 1 else Readings.join(parts)
+    return parts[0] if len(parts) == 1 else Readings.join(parts), history
 
 
 def stream_readings(paths: Sequence[Path], reading: "ReadOptions | None" = None) -> "Iterator[Readings]":

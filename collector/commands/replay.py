@@ -37,14 +37,15 @@ def command(
     """The alerts that the daemon would have raised on stored readings.
 
     LINKS is a table with the columns time, tx, rx and rssi_dbm, and if possible band and channel, such as
-    `rfdrift export` writes. Each alert is shown as it stands when the readings end.
+    `rfdrift export` writes. Each alert is shown as it stands when the readings end, and after them the
+    recurring changes that were learnt.
 
     \b
     Example:
       rfdrift replay links.csv.gz --site site.yaml --plot alerts.png
     """
-    from collector.commands.alerts import print_alerts
-    from collector.shapes.alerts import alert_json
+    from collector.commands.alert_lists import print_alerts, print_patterns
+    from collector.shapes.alerts import alert_json, pattern_json
     from collector.shapes.replays import Replayed
 
     detector, settings, layout = _detector(config_path, site_path, learn, hold)
@@ -58,12 +59,16 @@ def command(
 
         draw_replay(replayed, plot)
     alerts = [alert_json(alert) for alert in replayed.alerts.values()]
+    patterns = [pattern_json(pattern) for pattern in detector.patterns()]
     if as_json:
-        print_json({"alerts": alerts})
+        print_json({"alerts": alerts} | ({"patterns": patterns} if patterns else {}))
     else:
         say(replayed.headline())
         say()
         print_alerts(alerts)
+        if patterns:
+            say()
+            print_patterns(patterns)
 
 
 def _detector(

@@ -50,6 +50,11 @@ class Settings(Section):
         return controllers
 
     @property
+    def alerts_kept_s(self) -> float:
+        """How long a resolved alert is kept. Alerts are small, and are what people look back for."""
+        return max(self.retention, 400 * 86400)
+
+    @property
     def page_url(self) -> str:
         """Where people reach the status page, with no slash at the end."""
         return (self.web.url or f"http://{self.listen}").rstrip("/")

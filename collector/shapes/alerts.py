@@ -1,8 +1,9 @@
-"""ALERT: the shape that `alerts`, `replay`, the webhook and the API give."""
+"""ALERT and PATTERN: the shapes that `alerts`, `replay`, the webhook and the API give."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from analyzers.drift.alert import Alert
+from analyzers.drift.alert import Alert, Pattern
 from collector.times import iso
 
 
@@ -22,6 +23,34 @@ def alert_json(alert: Alert) -> dict[str, Any]:
         "change_db": alert.change_db,
         "summary": alert.summary,
         "details": dict(alert.details),
+        "evidence": evidence_json(alert.evidence),
+    }
+
+
+def evidence_json(evidence: Mapping[str, Any]) -> dict[str, Any]:
+    """Empty for an alert that has none."""
+    if not evidence:
+        return {}
+    return {"measured": iso(evidence["measured_s"])} | {k: v for k, v in evidence.items() if k != "measured_s"}
+
+
+def pattern_json(pattern: Pattern, forgetting: bool = False) -> dict[str, Any]:
+    return {
+        "id": pattern.id,
+        "kind": pattern.kind,
+        "band": pattern.band,
+        "floor": pattern.floor,
+        "aps": list(pattern.aps),
+        "ap_ids": list(pattern.ap_ids),
+        "change_db": pattern.change_db,
+        "longest_s": pattern.longest_s,
+        "limit_s": pattern.limit_s,
+        "episodes": pattern.episodes,
+        "first": iso(pattern.first_s),
+        "last": iso(pattern.last_s),
+        "active": pattern.active,
+        "forgetting": forgetting,
+        "summary": pattern.summary,
     }
 
 

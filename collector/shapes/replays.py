@@ -8,6 +8,7 @@ from analyzers.arrays import Floats
 from analyzers.drift import Alert, DriftSettings
 from analyzers.readings import Readings
 from analyzers.site import Layout
+from collector.shapes.renames import placed_by_former_name
 from collector.times import format_duration, iso
 
 _BINS = 320
@@ -21,6 +22,7 @@ class Replayed:
         self.alerts: dict[str, Alert] = {}  #: The latest form of each, in the order of firing.
         self.latest = Readings.of((), [], [])  #: No readings, but every link and name.
         self.count, self.first_s, self.last_s = 0, math.inf, -math.inf
+        self._history: list[tuple[str, str]] = []  # Each (AP id, name), as it was taken.
         self._keep_levels = keep_levels
         self._has_channels = False
         self._bin_s = 1.0
@@ -30,6 +32,8 @@ class Replayed:
         self.alerts |= {alert.id: alert for alert in alerts}
         if not len(readings):
             return
+        if readings.aps is not self.latest.aps:
+            self._history += [(ap, info.name) for ap, info in readings.aps.items() if self.latest.name(ap) != info.name]
         self.latest, self.count = readings.take(np.zeros(0, int)), self.count + len(readings)
         self.first_s, self.last_s = min(self.first_s, float(readings.time_s[0])), float(readings.time_s[-1])
         self._has_channels = self._has_channels or bool(readings.channel.any() or readings.tx_channel.any())
@@ -64,9 +68,10 @@ class Replayed:
         if self.alerts and not self._has_channels:
             caveats.append("the readings name no channel, so a change of channel looks like drift")
         names = {ap: self.latest.name(ap) for link in self.latest.links for ap in link[:2]}
-        if layout and (missing := list(layout.unmatched(names))):
-            more = f" and {len(missing) - _NAMES_SHOWN} more" if len(missing) > _NAMES_SHOWN else ""
-            caveats.append(f"these APs of the site are in no reading: {', '.join(missing[:_NAMES_SHOWN])}{more}")
+        if layout and (renamed := placed_by_former_name(layout, self._history, names)):
+            caveats.append(f"renamed APs, which keep their places: {_some(renamed)}")
+        if layout and (missing := list(layout.following(self._history).unmatched(names))):
+            caveats.append(f"these APs of the site are in no reading: {_some(missing)}")
         return caveats
 
     def _add_levels(self, readings: Readings) -> None:
@@ -79,3 +84,8 @@ class Replayed:
         cell = readings.link.astype(np.intp) * _BINS + ((readings.time_s - self.first_s) // self._bin_s).astype(int)
         np.add.at(self._sums[0].reshape(-1), cell, readings.rssi_dbm.astype(np.float32))
         np.add.at(self._sums[1].reshape(-1), cell, np.float32(1))
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more

@@ -11,7 +11,7 @@ from collector.shapes.alerts import alert_status_json
 from collector.store.alerts_rows import decode, encode, mark_changed
 from collector.store.alerts_silences import Silences, is_silenced
 from collector.store.database import Database
-from collector.text import printable
+from collector.store.prefixes import whole_id
 
 
 class AlertLog:
@@ -46,7 +46,8 @@ class AlertLog:
             sql = "UPDATE alert SET resolved_s = ?, body = ? WHERE id = ?"
         connection.execute(sql, (alert.resolved_s, encode(alert), alert.id))
         connection.executemany(
-            "INSERT INTO alert_event (alert, body) VALUES (?, ?)", [(alert.id, encode(e)) for e in events]
+            "INSERT INTO alert_event (alert, body) VALUES (?, ?)",
+            [(alert.id, encode(replace(event, evidence={}))) for event in events],
         )
 
     def get(self, alert_id: str) -> Alert | None:
@@ -54,16 +55,8 @@ class AlertLog:
 
     def find(self, prefix: str) -> Alert:
         """The one alert whose id starts with `prefix`, as an operator typed it."""
-        prefix = printable(prefix.strip())
-        if exact := self.get(prefix):
-            return exact
-        found = self._where("instr(lower(id), lower(?)) = 1", prefix) if prefix else []
-        if not found:
-            raise InputError(f"no alert's id starts with '{prefix}'; `rfdrift alerts` lists them")
-        if len(found) > 1:
-            some = ", ".join(alert.id for alert in found[:5])
-            raise InputError(f"{len(found)} ids start with '{prefix}', such as {some}; give more of the id")
-        return found[0]
+        with self.db.transaction():
+            return self._where("id = ?", whole_id(self.db, "alert", prefix))[0]
 
     def firing(self) -> list[Alert]:
         """In the order in which they fired."""
@@ -87,7 +80,7 @@ class AlertLog:
         ]
 
     def events_after(self, cursor: int, limit: int) -> list[tuple[int, Alert]]:
-        """Each firing and resolving, numbered from 1, with the alert as it stood then."""
+        """Each firing and resolving, numbered from 1, with the alert as it stood then, less its evidence."""
         rows = self.db.query(
             "SELECT number, body FROM alert_event WHERE number > ? ORDER BY number LIMIT ?", (cursor, limit)
         )

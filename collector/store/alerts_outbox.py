@@ -4,13 +4,15 @@ import hashlib
 import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from analyzers.drift.alert import Alert
+from analyzers.drift.alert import Alert, Severity
 from collector.store.alerts_rows import REVISION_KEY, decode
 from collector.store.alerts_silences import CLOCK_SLACK_S
 from collector.store.database import Database
 
+GROWTH_DB = 3.0
+_SEVERITIES = get_args(Severity)
 _SALT_KEY = "alerts.salt"
 # Tried in turn on the channels still unmatched. The last two find a channel whose URL was rotated; channels
 # with no name share the empty one, and are then matched in order.
@@ -36,6 +38,7 @@ class Notice:
     alert: Alert
     told: bool = False  #: The channel has heard that it fired.
     reference: str = ""  #: What the service knows it by. Alerts folded into one incident share theirs.
+    worsened: bool = False  #: It still fires, and has grown by `GROWTH_DB` or in severity since the channel heard.
 
     @property
     def missed(self) -> bool:
@@ -44,7 +47,7 @@ class Notice:
 
     @property
     def is_news(self) -> bool:
-        return not self.told or self.alert.state == "resolved"
+        return not self.told or self.worsened or self.alert.state == "resolved"
 
 
 class Outbox:
@@ -78,12 +81,16 @@ class Outbox:
     def notices(self, *, unadmitted: bool = False) -> list[Notice]:
         """In the order in which they fired, with their latest figures."""
         rows = self._db.query(
-            "SELECT body, told, reference FROM channel JOIN alert "
+            "SELECT body, told, reference, delivered_db, delivered_severity FROM channel JOIN alert "
             "LEFT JOIN outbox ON outbox.channel = channel.id AND outbox.alert = alert.id "
             "WHERE channel.id = ? AND (told IS NOT NULL OR (? AND number > cursor)) ORDER BY number",
             (self._id, unadmitted),
         )
-        return [Notice(decode(body), bool(told), reference or "") for body, told, reference in rows]
+        return [
+            Notice(alert, bool(told), reference or "", _worsened(alert, *delivered))
+            for body, told, reference, *delivered in rows
+            for alert in [decode(body)]
+        ]
 
     def settle(self, notices: Iterable[Notice]) -> None:
         """Note that these need not be sent again."""
@@ -94,8 +101,9 @@ class Outbox:
                     connection.execute("DELETE FROM outbox WHERE channel = ? AND alert = ?", row)
                 else:
                     connection.execute(
-                        "UPDATE outbox SET told = 1, refused = 0, reference = ? WHERE channel = ? AND alert = ?",
-                        (notice.reference, *row),
+                        "UPDATE outbox SET told = 1, refused = 0, reference = ?, delivered_db = ?, "
+                        "delivered_severity = ? WHERE channel = ? AND alert = ?",
+                        (notice.reference, *self._most_heard(notice.alert), *row),
                     )
 
     def mark_refused(self, notices: Iterable[Notice]) -> None:
@@ -111,6 +119,21 @@ class Outbox:
         if self._db.query("SELECT 1 FROM channel WHERE id = ? AND error IS NOT ?", (self._id, error)):
             with self._db.transaction() as connection:
                 connection.execute("UPDATE channel SET error = ? WHERE id = ?", (error, self._id))
+
+    def _most_heard(self, alert: Alert) -> tuple[float | None, str]:
+        """The size and severity only rise, so an alert that wavers is not sent again at each swing."""
+        sql = "SELECT delivered_db, delivered_severity FROM outbox WHERE channel = ? AND alert = ?"
+        heard = [*self._db.query(sql, (self._id, alert.id)), (alert.change_db, alert.severity)]
+        size_db = max((abs(change_db) for change_db, _ in heard if change_db is not None), default=None)
+        return size_db, max((severity for _, severity in heard if severity), key=_SEVERITIES.index)
+
+
+def _worsened(alert: Alert, delivered_db: float | None, delivered_severity: str | None) -> bool:
+    if alert.state == "resolved" or delivered_severity is None:
+        return False
+    if _SEVERITIES.index(alert.severity) > _SEVERITIES.index(delivered_severity):
+        return True
+    return delivered_db is not None and round(abs(alert.change_db or 0) - delivered_db, 6) >= GROWTH_DB
 
 
 def channel_errors(db: Database) -> list[str]:

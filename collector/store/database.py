@@ -11,10 +11,10 @@ from typing import Any
 from collector.errors import InputError, RfdriftError
 
 FILE_NAME = "rfdrift.db"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"RFDR")
 #: `_MIGRATIONS[n]` names the scripts in `schema/` that take a store from format n to n + 1.
-_MIGRATIONS = [("1-readings.sql", "1-alerts.sql")]
+_MIGRATIONS = [("1-readings.sql", "1-alerts.sql"), ("2-patterns-and-names.sql",)]
 
 
 class StoreError(RfdriftError):
@@ -142,4 +142,9 @@ class Database:
             script = "".join((schema / name).read_text(encoding="utf-8") for name in _MIGRATIONS[step])
             stamp = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {step + 1}"
             with self._connection() as connection:
-                connection.executescript(f"BEGIN IMMEDIATE; {script}; {stamp}; COMMIT")
+                try:
+                    connection.executescript(f"BEGIN IMMEDIATE; {script}; {stamp}; COMMIT")
+                except sqlite3.OperationalError:
+                    connection.rollback()
+                    if self.query("PRAGMA user_version")[0][0] <= step:  # Otherwise another process was first.
+                        raise

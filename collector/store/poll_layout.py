@@ -128,7 +128,7 @@ class PollData:
             roster.links,
             links["number"],
             links["rssi_dbm"],
-            aps=self._ap_info,
+            aps=self.ap_info,
             time_s=self.record.time_s,
             channel=links["channel"] ^ channels[listeners],
             tx_channel=links["tx_channel"] ^ channels[senders],
@@ -150,7 +150,7 @@ class PollData:
             links,
             np.arange(len(links)),
             clients["rssi_dbm"][named],
-            aps=self._ap_info,
+            aps=self.ap_info,
             time_s=self.record.time_s,
             channel=self._radio_figure("channel", 0)[served_by],
         )
@@ -209,7 +209,8 @@ class PollData:
         )
 
     @cached_property
-    def _ap_info(self) -> dict[str, ApInfo]:
+    def ap_info(self) -> dict[str, ApInfo]:
+        """By MAC, with the senders of other controllers."""
         aps = (self._roster.aps.entries[number] for number in self._aps["number"].tolist())
         return {ap.mac: ApInfo(ap.name, ap.model or "") for ap in aps}
 

@@ -5,7 +5,7 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from collector.snapshot import PollCost, Snapshot
@@ -83,6 +83,15 @@ class Polls:
         """The ids of the next polls stored, failed ones too."""
         sql = "SELECT id FROM polls WHERE id > ? ORDER BY id LIMIT ?"
         return [found for (found,) in self._db.query(sql, (poll_id, count))]
+
+    def with_new_aps(self) -> list[int]:
+        """The ids of the polls in which an AP, or a name for one, may first have appeared. It reads every roster."""
+        found = {n for (n,) in self._db.query("SELECT min(id) FROM polls WHERE roster NOT NULL GROUP BY roster")}
+        for part in self._db.query("SELECT roster, poll FROM rosters"):
+            for (additions,) in self._db.query("SELECT additions FROM rosters WHERE roster = ? AND poll = ?", part):
+                with suppress(DamagedBlob):  # Reading its polls reports it.
+                    found.update(part[1:] if unpack_json(additions)[0] else ())
+        return sorted(found)
 
     def read(self, poll_ids: Sequence[int]) -> Iterator[PollData]:
         """The readings of these polls, one at a time. Failed, pruned and damaged ones are passed over."""

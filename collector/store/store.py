@@ -15,6 +15,8 @@ from collector.errors import RfdriftError
 from collector.store.alerts import AlertLog
 from collector.store.database import FILE_NAME, DamagedStoreError, Database
 from collector.store.findings import Findings
+from collector.store.names import ApNames
+from collector.store.patterns import Patterns
 from collector.store.polls import Polls
 
 log = logging.getLogger(__name__)
@@ -26,6 +28,8 @@ class Store:
         self.polls = Polls(self.db, self.ran_s)
         self.findings = Findings(self.db, self.ran_s)
         self.alerts = AlertLog(self.db)
+        self.patterns = Patterns(self.db)
+        self.names = ApNames(self.db)
         self._ran_before_s: float | None = None
         self._opened = time.monotonic()
 

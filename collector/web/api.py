@@ -43,7 +43,18 @@ def alerts(outlook: Outlook) -> Document:
 
 def alert(outlook: Outlook, alert_id: str) -> Document:
     found = asking.named_alert(outlook, alert_id)
-    return outlook.described([found])[0] | {"evidence": Evidence(outlook, found).links()}
+    (document,), evidence = outlook.described([found]), Evidence(outlook, found)
+    # Here `evidence` is promised to be the list of links, so the rest of an ALERT's evidence stands beside it.
+    beside = {key: document["evidence"].get(key) for key in ("measured", "score", "next_best")}
+    return (
+        document
+        | beside
+        | {"evidence": evidence.links, "link_count": evidence.link_count, "evidence_stored": evidence.stored}
+    )
+
+
+def patterns(outlook: Outlook) -> Document:
+    return {"patterns": outlook.patterns()}
 
 
 def aps(outlook: Outlook) -> Document:
@@ -117,6 +128,7 @@ _VIEWS: dict[str, Callable[..., Document]] = {
     "status": status,
     "alerts": alerts,
     "alerts/<alert_id>": alert,
+    "patterns": patterns,
     "aps": aps,
     "links": links,
     "series": series,

@@ -24,6 +24,8 @@ class ApEntry:
     controller: str | None = None
     floor: str | None = None
     place: int | None = None  #: Its number in the layout.
+    plan_name: str | None = None  #: What the site file calls it, if that is another name.
+    replaces: list[str] = field(default_factory=list)  #: The MACs of the APs that it was swapped in for.
     radios: list[Radio] = field(default_factory=list)
 
     @property
@@ -61,7 +63,7 @@ def place(aps: dict[str, ApEntry], layout: Layout) -> None:
     # A new AP that took an old one's name also takes its place.
     for entry in sorted(aps.values(), key=lambda ap: (ap.presence != "listed", ap.id)):
         if (number := layout.find(entry.id, entry.name)) is not None and number in free:
-            entry.place = number
+            entry.place, entry.plan_name = number, layout.plan_name(entry.id, entry.name)
             del free[number]
     for number, placed in free.items():
         aps.setdefault(placed.name, ApEntry(placed.name, placed.name, "unseen", place=number))

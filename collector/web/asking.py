@@ -6,7 +6,7 @@ from flask import request
 from werkzeug.exceptions import BadRequest, NotFound
 
 from analyzers.drift.alert import Alert
-from collector.times import parse_moment
+from collector.times import format_duration, parse_moment
 from collector.web.aps import ApEntry
 from collector.web.outlook import Outlook
 
@@ -42,5 +42,6 @@ def named_ap(outlook: Outlook, name: str) -> ApEntry:
 
 def named_alert(outlook: Outlook, alert_id: str) -> Alert:
     if (alert := outlook.store.alerts.get(alert_id)) is None:
-        raise NotFound("No alert has that id. Resolved alerts are deleted once they are older than retention.")
+        kept = format_duration(outlook.settings.alerts_kept_s)
+        raise NotFound(f"No alert has that id. Resolved alerts are kept for {kept}.")
     return alert

@@ -6,6 +6,7 @@ import numpy as np
 
 from analyzers.arrays import Bools
 from analyzers.drift.alert import Alert
+from collector.alerts.wording import silent_part
 from collector.web import charts
 from collector.web.aps import ApEntry
 from collector.web.charts import Chart, line, medians
@@ -63,13 +64,14 @@ def link_charts(outlook: Outlook, one: ApEntry, other: ApEntry, since_s: float, 
 
 def present_map(outlook: Outlook, sheet: Sheet, firing: Sequence[Alert], band: str = "") -> Drawing:
     network = outlook.network
-    blamed = [(alert.kind, ap.id) for alert in firing for ap in outlook.blamed(alert).values()]
+    blamed = [(alert, ap.id) for alert in firing for ap in outlook.blamed(alert).values()]
     return draw(
         sheet,
         network,
         network.figures["change_db"],
         ringed={ap_id for _, ap_id in blamed},
-        silent={ap_id for kind, ap_id in blamed if kind == "ap_silent"},
+        silent={ap_id: "impaired" for alert, ap_id in blamed if silent_part(alert)}
+        | {ap_id: "silent" for alert, ap_id in blamed if alert.kind == "ap_silent" and not silent_part(alert)},
         suspects=[a.details["wall"] for a in firing if "wall" in a.details and sheet.key == f"floor:{a.floor}"],
         among=network.band == band if band else None,
     )

@@ -1,4 +1,4 @@
-"""What the stored readings say about an alert: its links before and after the onset, and where they are."""
+"""An alert's evidence for the pages: its links before and after, their readings over time, and where they are."""
 
 from collections import Counter
 from typing import Any
@@ -7,62 +7,58 @@ import numpy as np
 
 from analyzers.arrays import Bools, Floats
 from analyzers.drift.alert import Alert
+from analyzers.readings import Link
+from collector.alerts.wording import silent_part
 from collector.web import charts
 from collector.web.charts import Chart, line, medians
+from collector.web.history import Series
 from collector.web.maps.drawing import Drawing, draw
-from collector.web.network import rounded
 from collector.web.outlook import Outlook
+from collector.web.remeasure import involved_links, remeasured_links
 
-_MOST_PAIRS = 120
 _FAINT_LINES, _NAMED_LINES = 16, 4
 _HOLDS_BEFORE, _HOLDS_AFTER = 8, 4
 
 
 class Evidence:
+    """The figures are those that the alert carries. Only for one that has none are they measured from the polls."""
+
     def __init__(self, outlook: Outlook, alert: Alert) -> None:
         self._outlook, self._network, self.alert = outlook, outlook.network, alert
         self.blamed = outlook.blamed(alert)
-        self._links = self._involved()
+        self.stored = bool(alert.evidence)
         hold_s = outlook.settings.drift.hold
         # The onset keeps its own share of the polls, however long ago it was.
         lead_s = max(_HOLDS_BEFORE * hold_s, alert.fired_s - alert.started_s)
         end_s = max(outlook.now_s, alert.fired_s) if alert.resolved_s is None else alert.resolved_s + lead_s / 2
         near_s = min(alert.fired_s + _HOLDS_AFTER * hold_s, end_s)
         lead_s = max(lead_s, (end_s - alert.started_s) / 3)
-        served_by = next(iter(self.blamed.values()), None) if alert.kind == "client_shift" else None
-        cuts_s = [alert.started_s - lead_s, alert.started_s, near_s, end_s]
-        self.series = series = outlook.series(self._links, cuts_s, served_by)
-        self._rows = [n for n, link in enumerate(series.links) if alert.band in (None, link.band)]
-        from_s = alert.fired_s - hold_s if alert.details.get("gradual") else alert.started_s
-        until_s = near_s if alert.resolved_s is None else min(near_s, max(alert.resolved_s - hold_s, alert.fired_s))
-        after = (series.time_s > from_s) & (series.time_s <= until_s)
-        self.before_dbm, self.after_dbm = self._levels(after)
-        self.change_db = self.after_dbm - self.before_dbm
+        self._cuts_s = [alert.started_s - lead_s, alert.started_s, near_s, end_s]
+        self._series: Series | None = None
+        self.links: list[dict[str, Any]]  #: The most changed first.
+        if self.stored:
+            self.links = list(alert.evidence.get("links", ()))
+        else:
+            self._series = self._read(involved_links(self._network, alert, self.blamed))
+            self.links = remeasured_links(self._network, alert, self._series, hold_s, near_s)
+        self.link_count: int = alert.evidence.get("link_count", len(self.links))
+        # By (sender, listener, band) as the network has them now. Of two radios in a band, the more changed.
+        self._figures = {key: link for link in reversed(self.links) if (key := self._key(link))}
 
-    def links(self) -> list[dict[str, Any]]:
-        """The most changed first."""
-        name, links = self._network.name, self.series.links
-        return [
-            {
-                "tx": name(links[row].tx),
-                "rx": name(links[row].rx),
-                "tx_id": links[row].tx,
-                "rx_id": links[row].rx,
-                "band": links[row].band or None,
-                "before_dbm": rounded(self.before_dbm[row]),
-                "after_dbm": rounded(self.after_dbm[row]),
-                "change_db": rounded(self.change_db[row]),
-            }
-            for row in sorted(self._rows, key=lambda row: -np.nan_to_num(abs(self.change_db[row])))
-        ]
+    def linkable(self, link: dict[str, Any]) -> bool:
+        """Whether one of `links` still has a page."""
+        tx, rx = (self._network.find(link[end]) for end in ("tx_id", "rx_id"))
+        return bool(tx and rx and (self._network.touching(tx) & self._network.touching(rx)).any())
 
     def charts(self) -> list[Chart]:
         """The one that makes the case comes first."""
-        alert, series, rows = self.alert, self.series, self._rows
+        alert = self.alert
         moments = {"Onset": alert.started_s, "Fired": alert.fired_s, "Resolved": alert.resolved_s}
         marks = [(time_s, label) for label, time_s in moments.items() if time_s is not None]
         if alert.kind == "collector_down":
             return []
+        series = self._series or self._read(self._listed(self._network.links))
+        rows = [row for row, link in enumerate(series.links) if link[:3] in self._figures]
         if alert.kind == "client_shift":
             return [charts.clients_chart(series, marks=marks)]
         named = charts.strongest(series, rows, _NAMED_LINES)
@@ -71,7 +67,7 @@ class Evidence:
         if alert.kind == "ap_silent":
             hearing = np.isfinite(series.rssi_dbm[rows]).sum(axis=0)
             lines = [line("Links", np.where(series.polled, hearing, np.nan), "bold")] if rows else []
-            title = "Links on which it is heard"
+            title = f"Links on which it {'hears' if silent_part(alert) == 'hearing' else 'is heard'}"
             return [Chart(title=title, unit="links", x=series.time_s, lines=lines, marks=marks), levels]
         if alert.kind == "fading_drift":
             time_s, k = charts.k_over_time(series)
@@ -79,7 +75,7 @@ class Evidence:
             return [levels, charts.k_chart("K of its links", time_s, lines, marks=marks)]
         if len(rows) <= _NAMED_LINES:
             return [levels]
-        moved_db = series.rssi_dbm - self.before_dbm[:, None]
+        moved_db = series.rssi_dbm - self._figure("before_dbm", series.links)[:, None]
         lines = [line("", moved_db[row], "faint") for row in charts.strongest(series, rows, _FAINT_LINES)]
         lines.append(line(f"Median of {len(rows)} links", medians(moved_db[rows]), "bold"))
         note = f"Each link against its own level before the onset. Grey: the strongest links. {levels.note}"
@@ -88,60 +84,47 @@ class Evidence:
 
     def drawing(self) -> Drawing | None:
         """The change that this alert is about, even after it has resolved."""
-        alert, network = self.alert, self._network
+        alert, network = self.alert, self._network.including(Link(*key) for key in self._figures)
         ringed = {ap.id for ap in self.blamed.values()}
-        votes = Counter(ap_id for row in np.flatnonzero(self._links) for ap_id in network.links[row][:2])
-        sheets = self._outlook.sheets()
+        votes = Counter(ap_id for key in self._figures for ap_id in key[:2])
         sheet = max(
-            sheets,
+            self._outlook.sheets(),
             key=lambda s: (s.key == f"floor:{alert.floor}", len(ringed & {*s.ids}), sum(votes[n] for n in s.ids)),
             default=None,
         )
         if sheet is None or not (ringed or votes):
             return None
-        change_db = np.zeros(len(network.links))
-        measured = {self.series.links[row]: self.change_db[row] for row in self._rows}
-        for row in np.flatnonzero(self._links).tolist() if alert.change_db is not None else ():
-            change_db[row] = measured.get(network.links[row], np.nan)
-        if not alert.links and not ringed and alert.state == "firing":  # It is about more than the sample.
+        listed, change_db = self._listed(network.links), np.zeros(len(network.links))
+        if self.link_count > len(self.links):  # A link outside the sample may have changed as well.
+            touched = [bool(ringed & {*link[:2]}) or not alert.kind.startswith("ap_") for link in network.links]
+            change_db[np.array(touched, bool)] = np.nan
+        if self.stored or alert.change_db is not None:
+            change_db[listed] = self._figure("change_db", network.links)[listed]
+        if not (self.stored or alert.links or ringed) and alert.state == "firing":  # It is about more than the sample.
             change_db = network.figures["change_db"]
-        wall = alert.details.get("wall")
+        wall, silent = alert.details.get("wall"), ringed if alert.kind == "ap_silent" else ()
         return draw(
             sheet.around(ringed | {*votes}) if ringed else sheet,
             network,
             change_db,
             ringed=ringed,
-            silent=ringed if alert.kind == "ap_silent" else (),
+            silent=dict.fromkeys(silent, "impaired" if silent_part(alert) else "silent"),
             suspects=[wall] if wall and sheet.key == f"floor:{alert.floor}" else [],
-            always=self._links if alert.links else None,
+            always=listed if alert.links or self.stored else None,
         )
 
-    def _levels(self, after: Bools) -> tuple[Floats, Floats]:
-        """Before the onset, only readings on the channel that the link had after it are comparable."""
-        series = self.series
-        channel = medians(series.channel[:, after], axis=1)[:, None]
-        before = series.time_s < self.alert.started_s
-        comparable = np.where(series.channel == channel, series.rssi_dbm, np.nan)[:, before]
-        before_dbm = medians(comparable, axis=1)
-        before_dbm = np.where(np.isnan(before_dbm), medians(series.rssi_dbm[:, before], axis=1), before_dbm)
-        return before_dbm, medians(series.rssi_dbm[:, after], axis=1)
+    def _read(self, links: Bools) -> Series:
+        served_by = next(iter(self.blamed.values()), None) if self.alert.kind == "client_shift" else None
+        return self._outlook.series(links, self._cuts_s, served_by)
 
-    def _involved(self) -> Bools:
-        """The alert's links. For one about a whole floor, an even sample of the floor's."""
-        alert, network = self.alert, self._network
-        count = len(network.aps)
-        directed = network.tx * count + network.rx
-        on_band = np.full(len(directed), True) if alert.band is None else network.band == alert.band
-        if alert.links:
-            ends = [[self.blamed.get(name) or network.find(name) for name in link] for link in alert.links]
-            pairs = np.array([network.index[tx.id] * count + network.index[rx.id] for tx, rx in ends if tx and rx])
-        elif alert.kind in ("model_drift", "region_shift"):
-            inside = np.array([alert.floor in (None, ap.floor) for ap in network.aps], bool)
-            candidates = inside[network.tx] & inside[network.rx] & on_band
-            changed = candidates & (np.sign(alert.change_db or 0) * network.figures["change_db"] > 1)
-            placed = alert.floor is not None or alert.state == "resolved" or not changed.any()
-            pairs = np.unique(directed[candidates if placed else changed])
-        else:
-            pairs = np.zeros(0, int)
-        # Evenly, not the first: an alert lists its most changed links first, which would flatter it.
-        return np.isin(directed, pairs[:: len(pairs) // _MOST_PAIRS + 1]) & on_band
+    def _key(self, link: dict[str, Any]) -> tuple[str, str, str] | None:
+        find = self._network.find
+        tx, rx = (find(link[f"{end}_id"]) or find(link[end]) for end in ("tx", "rx"))
+        return (tx.id, rx.id, link["band"] or "") if tx and rx else None
+
+    def _listed(self, links: list[Link]) -> Bools:
+        return np.array([link[:3] in self._figures for link in links], bool)
+
+    def _figure(self, name: str, links: list[Link]) -> Floats:
+        """NaN where there is none."""
+        return np.array([self._figures.get(link[:3], {}).get(name) for link in links], float)

@@ -24,6 +24,7 @@ _ROW = np.dtype([("link", "i4"), *_FIGURES.items()])
 class Selection(NamedTuple):
     pairs: frozenset[tuple[str, str]]  #: (sender, listener) ids
     clients_of: str | None = None  #: An AP's id.
+    successors: frozenset[tuple[str, str]] = frozenset()  #: (old, new) ids. The old one's links count as the new one's.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +69,20 @@ class _Extracts:
         self._roster = ()
 
     def _extract(self, poll: PollData) -> _Extract:
-        readings, (pairs, served_by) = poll.readings(), self.selection
+        readings, (pairs, served_by, successors) = poll.readings(), self.selection
         if readings.links is not self._roster:
-            self._roster, known = readings.links, self.links
-            numbers = [known.setdefault(n, len(known)) if n[:2] in pairs else -1 for n in readings.links]
+            self._roster, known, heir = readings.links, self.links, dict(successors)
+            numbers = [
+                known.setdefault(Link(heir.get(n.tx, n.tx), heir.get(n.rx, n.rx), *n[2:]), len(known))
+                if n[:2] in pairs
+                else -1
+                for n in readings.links
+            ]
             self._numbers = np.array(numbers, int)
         link = self._numbers[readings.link]
         chosen = np.flatnonzero(link >= 0)
+        # A replaced AP lingers in the lists at its last level, so its successor's reading comes later and wins.
+        chosen = chosen[np.argsort(readings.link[chosen], kind="stable")]
         rows = np.empty(len(chosen), _ROW)
         rows["link"] = link[chosen]
         for name in _FIGURES:

@@ -1,8 +1,10 @@
 """The APs and links as they are now: the newest polls, joined with the newest findings."""
 
+import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,18 @@ _LINKS_FOR_AP_CHANGE = 3  # With fewer, the change may as well be a neighbor's.
 class Network:
     """`tx`, `rx`, `band` and each of `figures` run parallel to `links`. NaN is unknown."""
 
-    def __init__(self, polls: Sequence[PollData], findings: Findings, layout: Layout | None, fresh_s: float) -> None:
-        """A link that went unheard for `fresh_s` has no present level, and so no change."""
+    def __init__(
+        self,
+        polls: Sequence[PollData],
+        findings: Findings,
+        layout: Layout | None,
+        fresh_s: float,
+        successors: Mapping[str, str],
+    ) -> None:
+        """A link that went unheard for `fresh_s` has no present level, and so no change.
+
+        An AP that was swapped out is left out with its links, and its MAC leads to the one in `successors`.
+        """
         # Snapshots, levels and fading are each a tuple per link, so only one of them is held at a time.
         aps = listed_aps(polls)
         rows: dict[Link, int] = {}
@@ -37,6 +49,9 @@ class Network:
         for at, columns in parts:
             for name, column in columns.items():
                 self.figures[name][at] = column
+        self._successors = {old: new for old, new in successors.items() if new in aps}
+        if self._successors:
+            self._leave_out_replaced(aps)
         last_s = self.figures["last_s"]
         faded = last_s < np.nanmax(last_s, initial=0) - fresh_s
         self.figures["level_dbm"][faded] = self.figures["change_db"][faded] = np.nan
@@ -49,23 +64,50 @@ class Network:
             place(aps, layout)
         self.aps = sorted(aps.values(), key=lambda ap: (natural(ap.name), ap.id))
         self.index = {ap.id: number for number, ap in enumerate(self.aps)}
+        self._number_ends()
+        self._by_name = {ap.name.casefold(): ap for ap in sorted(self.aps, key=lambda ap: bool(ap.radios))}
+
+    def _leave_out_replaced(self, aps: dict[str, ApEntry]) -> None:
+        kept = [link.tx not in self._successors and link.rx not in self._successors for link in self.links]
+        self.links = list(compress(self.links, kept))
+        self.figures = {name: column[np.array(kept, bool)] for name, column in self.figures.items()}
+        for old, new in self._successors.items():
+            aps.pop(old, None)
+            aps[new].replaces.append(old)
+
+    def _number_ends(self) -> None:
         self.tx: Ints = np.array([self.index[link.tx] for link in self.links], int)
         self.rx: Ints = np.array([self.index[link.rx] for link in self.links], int)
         self.band = np.array([link.band for link in self.links], str)
-        self._by_name = {ap.name.casefold(): ap for ap in sorted(self.aps, key=lambda ap: bool(ap.radios))}
+
+    def including(self, links: Iterable[Link]) -> "Network":
+        """A copy that has these links too, with no figures. Both their ends must be APs of this network."""
+        known = {link[:3] for link in self.links}
+        if not (added := [link for link in links if link[:3] not in known]):
+            return self
+        wider, more = copy.copy(self), (0, len(added))
+        for name in ("strength_dbm", "pair", "_neighbors", "_ap_change_db"):
+            vars(wider).pop(name, None)
+        wider.links = self.links + added
+        wider.figures = {name: np.pad(column, more, constant_values=np.nan) for name, column in self.figures.items()}
+        wider.learning, wider.live = np.pad(self.learning, more), np.pad(self.live, more)
+        wider._number_ends()
+        return wider
 
     def find(self, id_or_name: str) -> ApEntry | None:
+        id_or_name = self._successors.get(id_or_name.lower(), id_or_name)
         number = self.index.get(id_or_name, self.index.get(id_or_name.lower()))
         return self._by_name.get(id_or_name.casefold()) if number is None else self.aps[number]
 
     def name(self, ap_id: str) -> str:
+        ap_id = self._successors.get(ap_id, ap_id)
         return self.aps[self.index[ap_id]].name if ap_id in self.index else ap_id
 
     def search(self, query: str) -> list[ApEntry]:
         """The APs that have every word somewhere. A MAC may be written in any of the usual ways."""
 
         def matches(ap: ApEntry, word: str) -> bool:
-            text = " ".join(filter(None, (ap.name, ap.model, ap.location, ap.floor, ap.controller)))
+            text = " ".join(filter(None, (ap.name, ap.plan_name, ap.model, ap.location, ap.floor, ap.controller)))
             digits = word.translate(dict.fromkeys(b":.-"))
             return word in text.casefold() or (len(digits) >= 4 and digits in ap.id.replace(":", ""))
 
@@ -107,7 +149,18 @@ class Network:
 
     def ap_json(self, ap: ApEntry) -> dict[str, Any]:
         number = self.index[ap.id]
-        fields = ("id", "name", "presence", "model", "location", "controller", "floor", "clients")
+        fields = (
+            "id",
+            "name",
+            "presence",
+            "model",
+            "location",
+            "controller",
+            "floor",
+            "plan_name",
+            "replaces",
+            "clients",
+        )
         return {name: getattr(ap, name) for name in fields} | {
             "neighbors": int(self._neighbors[number]),
             "change_db": rounded(self._ap_change_db[number]),

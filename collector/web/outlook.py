@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from analyzers.site import Layout
 from collector.config.alerts import SEVERITIES
 from collector.config.settings import Settings
 from collector.health import Health
+from collector.shapes.alerts import pattern_json
 from collector.store.findings import Fits
 from collector.store.store import Store
 from collector.web.aps import ApEntry
@@ -51,7 +53,8 @@ class Outlook:
         since_s = max((poll.record.time_s for poll in polls), default=0) - _RETIRED_AFTER_S
         polls = [poll for poll in polls if poll.record.controller in ours or poll.record.time_s > since_s]
         fresh_s = 2 * max([self.settings.drift.hold, *(poll.record.interval_s for poll in polls)])
-        self.network = Network(polls, findings, self.layout, fresh_s)
+        layout = self.layout and self.layout.following(self.store.names.history())
+        self.network = Network(polls, findings, layout, fresh_s, self.store.names.successors())
         self._fits, self._seen = None, newest
 
     @property
@@ -74,14 +77,18 @@ class Outlook:
         return [(each.time_s, fit) for each in findings.fit_history(since_s, most) for fit in each.document["fits"]]
 
     def series(self, links: Bools, cuts_s: list[float], clients_of: ApEntry | None = None) -> Series:
-        """Of these links of the network, and any other that has joined the same APs."""
+        """Of these links of the network, and any other that has joined the same APs or those they replaced."""
         network = self.network
-        pairs = frozenset(network.links[row][:2] for row in np.flatnonzero(links).tolist())
+        ends = zip(network.tx[links].tolist(), network.rx[links].tolist(), strict=True)
+        ids = [(ap.id, *ap.replaces) for ap in network.aps]
+        pairs = frozenset(pair for tx, rx in ends for pair in product(ids[tx], ids[rx]))
         listeners = [network.aps[number] for number in np.unique(network.rx[links]).tolist()]
         controllers = {ap.controller for ap in (*listeners, clients_of) if ap}
         if None in controllers:  # An AP that has left could have been on any.
             controllers.update(self.store.polls.controllers())
-        return self._history.series(Selection(pairs, clients_of.id if clients_of else None), controllers, cuts_s)
+        heirs = frozenset((old, ap.id) for ap in network.aps for old in ap.replaces)
+        selection = Selection(pairs, clients_of.id if clients_of else None, heirs)
+        return self._history.series(selection, controllers, cuts_s)
 
     def alerts(self, since_s: float = float("inf")) -> list[Alert]:
         """Those that fire, gravest first; then those resolved since `since_s`, latest first."""
@@ -95,6 +102,9 @@ class Outlook:
 
     def described(self, alerts: Iterable[Alert]) -> list[dict[str, Any]]:
         return self.store.alerts.described(alerts, self.now_s)
+
+    def patterns(self) -> list[dict[str, Any]]:
+        return [pattern_json(*stored) for stored in self.store.patterns.all()]
 
     def blamed(self, alert: Alert) -> dict[str, ApEntry]:
         """The APs that an alert names, by the names that they had then."""

@@ -52,7 +52,8 @@ def alerts(outlook: Outlook) -> str:
     found = outlook.alerts(0)
     start = asking.whole_number("start", 0, 10**6)
     paging = {"start": start, "size": _ALERTS_PER_PAGE, "total": len(found)}
-    return _page("alerts.html", outlook, alerts=found[start : start + _ALERTS_PER_PAGE], paging=paging)
+    shown, patterns = found[start : start + _ALERTS_PER_PAGE], outlook.store.patterns.all()
+    return _page("alerts.html", outlook, alerts=shown, paging=paging, patterns=patterns)
 
 
 def alert(outlook: Outlook, alert_id: str) -> str:

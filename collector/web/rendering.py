@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from collector.alerts.wording import HEADLINES, advice
+from collector.alerts.wording import advice, headline
 from collector.jsontext import dumps
 from collector.shapes.fading import K_MEANING
 from collector.shapes.fit_words import fit_remarks, fit_title
@@ -68,12 +68,12 @@ def _environment() -> Environment:
         trend=trend,
     )
     environment.globals.update(
-        HEADLINES=HEADLINES,
         K_MEANING=K_MEANING,
         MODEL_NAMES=MODEL_NAMES,
         advice=advice,
         fit_remarks=fit_remarks,
         fit_title=fit_title,
+        headline=headline,
         zip=zip,
     )
     return environment

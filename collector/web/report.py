@@ -15,7 +15,7 @@ from collector.web.outlook import Outlook, group_of
 from collector.web.rendering import Urls, render
 from collector.web.status import VERSION, Status
 
-_ALERTS_WITH_EVIDENCE, _MOST_ALERTS, _LINKS_SHOWN = 8, 200, 20
+_ALERTS_WITH_CHARTS, _MOST_ALERTS, _LINKS_SHOWN = 8, 200, 20
 
 
 class _Anchors(Urls):
@@ -55,7 +55,12 @@ def report_html(outlook: Outlook, since_s: float) -> str:
         version=VERSION,
         alerts=alerts[:_MOST_ALERTS],
         alerts_left_out=len(alerts[_MOST_ALERTS:]),
-        evidence={alert.id: Evidence(outlook, alert).charts() for alert in alerts[:_ALERTS_WITH_EVIDENCE]},
+        evidence={
+            alert.id: Evidence(outlook, alert)
+            for place, alert in enumerate(alerts[:_MOST_ALERTS])
+            if alert.evidence or place < _ALERTS_WITH_CHARTS
+        },
+        charted={alert.id for alert in alerts[:_ALERTS_WITH_CHARTS]},
         drawings=[details.present_map(outlook, sheet, status.firing) for sheet in outlook.sheets()],
         fits=fits,
         scatter_charts=fit_charts.scatter_charts,

@@ -14,6 +14,7 @@ from analyzers.drift import Alert, Detector
 from analyzers.fading import RollingFading
 from analyzers.pathloss import fit_path_loss
 from analyzers.readings import Link, Readings
+from analyzers.site import Layout
 from collector.config.settings import Settings
 from collector.shapes.fits import fits_json
 from collector.store.findings import FigureKind, LinkFigures
@@ -54,11 +55,12 @@ class Analyst:
     def __call__(self, job: Job) -> None:
         last_id, until_s = self._intake.settled()
         own = {controller.name for controller in self._settings.controllers} if self._shared else None
-        scope = Scope(own, self._intake.fleet, self._survey.layout)
+        layout = self._survey.layout and self._survey.layout.following(self._store.names.history())
+        scope = Scope(own, self._intake.fleet, layout)
         steps: list[Callable[[], None]] = [
             lambda: self._detect(job, scope, last_id, None if self._shared else until_s),
             lambda: self._track_fading(job, scope, last_id),
-            lambda: self._fit(scope, last_id),
+            lambda: self._fit(scope, last_id, layout),
         ]
         failures = []
         for step in steps:
@@ -108,7 +110,7 @@ class Analyst:
         return detector()
 
     def _commit(self, detector: Detector, alerts: list[Alert], scope: Scope, cursor: int) -> None:
-        """Alerts, baselines and cursor change together, so a crash neither loses nor repeats an alert."""
+        """Alerts, patterns, baselines and cursor change together, so a crash neither loses nor repeats an alert."""
         ledger, now_s, news = self._store.alerts, time.time(), []
         with self._store.db.transaction():
             alerts += [alert for alert_id in ledger.take_accepted() for alert in detector.accept(alert_id, now_s)]
@@ -122,6 +124,9 @@ class Analyst:
                 else:
                     others = others | {alert.id} if alert.state == "firing" else others - {alert.id}
             self._store.db.put(OTHERS_ALERTS, " ".join(sorted(others)))
+            for pattern_id in self._store.patterns.to_forget():
+                detector.forget(pattern_id)
+            self._store.patterns.replace([pattern for pattern in detector.patterns() if scope.has_pattern(pattern)])
             self._store.findings.save_detector(detector.state(copy=False))
             self._store.db.put(ANALYZED_POLLS, cursor)
         for alert in news:
@@ -160,9 +165,9 @@ class Analyst:
                 ids += polls.newest(name, count, last_id)
         return sorted(ids)
 
-    def _fit(self, scope: Scope, last_id: int) -> None:
+    def _fit(self, scope: Scope, last_id: int, layout: Layout | None) -> None:
         polls, count = self._store.polls, self._settings.analysis.fit_polls
-        if self._survey.layout is None:
+        if layout is None:
             return
         # Only controllers that are still being polled: a fit says how the building is now.
         recent = [polls.newest(name, count, last_id) for name in polls.controllers()]
@@ -171,9 +176,7 @@ class Analyst:
         found = list(polls.read(sorted(n for ids in recent for n in ids)))
         newest_s = max((poll.record.time_s for poll in found), default=0.0)
         fresh = [p for p in found if newest_s - p.record.time_s <= 2 * count * max(p.record.interval_s, 60)]
-        outcomes = fit_path_loss(
-            Readings.join([poll.readings() for poll in fresh]), self._survey.layout, self._survey.options
-        )
+        outcomes = fit_path_loss(Readings.join([poll.readings() for poll in fresh]), layout, self._survey.options)
         ours = [outcome for outcome in outcomes if scope.has_floor(getattr(outcome, "floor", None))]
         self._store.findings.add_fits(newest_s, fits_json(ours), fits_json(ours, points=True))
         self._fitted_to = last_id

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analyzers.arrays import Ints
-from analyzers.readings import ClientLevels, Link, Readings, added_links, stacked
+from analyzers.readings import ApInfo, ClientLevels, Link, Readings, added_links, stacked
 from collector.store.poll_layout import PollData
 from collector.store.roster import Register
 
@@ -16,11 +16,19 @@ _POLLS_AT_ONCE = 500
 
 
 def batches(polls: Iterable[PollData]) -> Iterator[list[PollData]]:
-    """Taking in a batch costs a pass over all controllers' links, so a batch grows with the fleet."""
+    """Taking in a batch costs a pass over all controllers' links, so a batch grows with the fleet.
+
+    A batch has one name for each AP, so it ends where an AP is renamed.
+    """
     batch: list[PollData] = []
     sizes: dict[str, int] = {}
+    aps: dict[str, ApInfo] = {}
     readings = 0
     for poll in polls:
+        if batch and any(aps.get(ap, info).name != info.name for ap, info in poll.ap_info.items()):
+            yield batch
+            batch, readings = [], 0
+        aps |= poll.ap_info
         batch.append(poll)
         sizes[poll.record.controller] = size = poll.record.links + poll.record.clients
         readings += size

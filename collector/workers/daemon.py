@@ -90,6 +90,8 @@ class Daemon:
         settings, role = self._settings, self._plan.role
         names = [controller.name for controller in settings.controllers]
         intake = Intake(self.store, self.health, names, alerting=role != "collector")
+        intake.on_new_names = lambda: self._plan.survey.follow(self.store.names.history())
+        intake.on_new_names()
         if role != "analyzer":
             self._add_polling(intake)
         if settings.influxdb is not None:

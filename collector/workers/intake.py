@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from analyzers.drift.alert import Alert
 from collector.health import FAILURES_FOR_DOWN, ControllerHealth, Health
-from collector.snapshot import Snapshot
+from collector.snapshot import Ap, Snapshot
 from collector.sources.fleet import Fleet
 from collector.store.poll_layout import PollRecord
 from collector.store.store import Store
@@ -28,7 +28,11 @@ class Intake:
         self._down: dict[str, Alert] = {}
         self.fleet = Fleet()
         self.on_first_readings: Callable[[], None] | None = None
+        self.on_new_names: Callable[[], None] | None = None
         self._listed: dict[str, set[str]] = {}  # Each controller's APs, when it last had any.
+        self._named: dict[str, tuple[Ap, ...]] = {}  # Each controller's APs, when their names were last stored.
+        if not store.names.history():
+            self._recover_names()
         for poll in store.polls.latest(with_aps=True):
             self._learn(poll.snapshot())
         for name in controllers:
@@ -74,6 +78,8 @@ class Intake:
                 state.polls += 1
                 state.failures += record.error is not None
                 state.failures_in_a_row, state.error = in_a_row, trouble
+            if snapshot is not None:
+                self._note_names(snapshot)
             if snapshot is not None and (tell := self.on_first_readings):
                 self.on_first_readings = None
                 tell()
@@ -87,6 +93,27 @@ class Intake:
         self.fleet.learn(snapshot)
         if snapshot.aps:
             self._listed[snapshot.controller] = {ap.mac for ap in snapshot.aps}
+
+    def _note_names(self, snapshot: Snapshot) -> None:
+        if snapshot.aps == self._named.get(snapshot.controller):
+            return
+        changes = self._store.names.learn(snapshot.aps, set().union(*self._listed.values()))
+        self._named[snapshot.controller] = snapshot.aps
+        for ap, former_name, replaces in changes:
+            if former_name:
+                log.info("AP %s was renamed from %s to %s, and keeps its history", ap.mac, former_name, ap.name)
+            if replaces:
+                log.info("AP %s was replaced: its MAC was %s, and is now %s", ap.name, replaces, ap.mac)
+        if changes and self.on_new_names:
+            self.on_new_names()
+
+    def _recover_names(self) -> None:
+        """A store of format 1 has the names only in its polls."""
+        polls, listed = self._store.polls, {}
+        with self._store.db.transaction():
+            for snapshot in (poll.snapshot() for poll in polls.read(polls.with_new_aps())):
+                listed[snapshot.controller] = {ap.mac for ap in snapshot.aps}
+                self._store.names.learn(snapshot.aps, set().union(*listed.values()))
 
     def _desertion(self, record: PollRecord) -> str | None:
         """A standby has no APs, nor has a controller whose APs failed over to another of ours. Otherwise it is news."""

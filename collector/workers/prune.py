@@ -10,7 +10,6 @@ from collector.store.store import Store
 from collector.workers.cursors import ANALYZED_POLLS, SHIPPED_FINDINGS, SHIPPED_POLLS
 
 log = logging.getLogger(__name__)
-ALERTS_KEPT_S = 400 * 86400  # They are small, and are what people look back for.
 
 
 def prune(store: Store, settings: Settings, health: Health) -> None:
@@ -33,6 +32,6 @@ def prune(store: Store, settings: Settings, health: Health) -> None:
         if dropped := store.polls.prune(now_s - age_s, ran_s - age_s, analyzed):
             health.dropped_polls += dropped
             log.error("polls deleted before InfluxDB took them, past influxdb.max_backlog: %d", dropped)
-    if ran_s > (age_s := max(settings.retention, ALERTS_KEPT_S)):
+    if ran_s > (age_s := settings.alerts_kept_s):
         store.alerts.prune(now_s - age_s)
     store.db.shrink()

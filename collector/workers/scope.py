@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from analyzers.drift.alert import Alert
+from analyzers.drift.alert import Alert, Pattern
 from analyzers.site import Layout
 from collector.sources.fleet import Fleet
 
@@ -34,6 +34,10 @@ class Scope:
         if names:
             return self._has({self._by_name[name] for name in names})
         return self.has_floor(alert.floor)
+
+    def has_pattern(self, pattern: Pattern) -> bool:
+        controllers = {self.controllers[ap] for ap in pattern.ap_ids if ap in self.controllers}
+        return self._has(controllers) if controllers else self.has_floor(pattern.floor)
 
     def _has(self, controllers: Collection[str]) -> bool:
         return self._own is None or not controllers or min(controllers) in self._own

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import yaml
 
+from analyzers.drift import Pattern
 from collector.alerts.courier import couriers
 from collector.clients import with_client_medians
 from collector.config.settings import load_settings
@@ -33,6 +34,20 @@ POLLS, DIMMED, FAILED = 120, range(90, 130), 50
 PLACES = [(0, 0), (11, 2), (24, 1), (38, 3), (2, 14), (13, 12), (25, 15), (41, 13)]
 MACS = [f"00:2a:10:00:{n:02x}:c0" for n in range(len(PLACES))]
 NAMES = ["lifts", "café", *(f"ap-{n}" for n in range(2, len(PLACES)))]
+PATTERN = Pattern(
+    id="d00d",
+    kind="link_shift",
+    summary="A door by the café",
+    aps=("café",),
+    ap_ids=(MACS[1],),
+    change_db=-7.0,
+    longest_s=600.0,
+    limit_s=1800.0,
+    episodes=3,
+    first_s=START_S,
+    last_s=START_S + 7200,
+    active=False,
+)
 
 
 def poll(number):
@@ -103,6 +118,8 @@ def main():
             now_s = poll(POLLS).time_s
             store.alerts.acknowledge(store.alerts.firing()[0].id, now_s, "on my way")
             store.alerts.silences.add(now_s, now_s + 3600, ap="café", note="painting")
+            store.patterns.replace([PATTERN])
+            store.patterns.forget([PATTERN.id])
             ClientSeries(store.db, 10, 86400).admit([poll(0).clients[0].mac], now_s)
         with (STORES / f"format-{FORMAT_VERSION}.db.gz").open("xb") as archive:
             archive.write(gzip.compress(Path(folder, FILE_NAME).read_bytes(), mtime=0))

@@ -27,6 +27,7 @@ from collector.workers.survey import Survey
 from tests.release.make_store import STORES, poll, unpack
 from tests.support.agents import Agent
 from tests.support.daemons import Setup, polled
+from tests.support.delivery import alert, evidence, pattern
 from tests.support.machine import ROOT
 
 PROMISES = Path(__file__).with_name("surface.txt")
@@ -165,6 +166,8 @@ def surface(folder):
     settings = load_settings(config)
     survey = Survey(settings)
     with Store(folder) as store:
+        store.alerts.record([alert(evidence=evidence(("lifts", "café", -55.0, -63.0)))])
+        store.patterns.replace([pattern()])
         served = {*influx_series(store, survey), *http(settings, store, survey)}
     return {*commands(), *config_keys(), *python_api(), *command_output(config), *served}
 

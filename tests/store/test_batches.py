@@ -16,7 +16,7 @@ from tests.support.polls import add, rows, snapshots, steady
 @pytest.mark.parametrize("controllers", [1, 3, 10, 40])
 def test_a_larger_fleet_makes_larger_batches_and_not_more(controllers):
     records = [SimpleNamespace(controller=n, links=24_000, clients=7_000) for n in range(controllers)]
-    polls = [SimpleNamespace(record=record) for record in records * 20]
+    polls = [SimpleNamespace(record=record, ap_info={}) for record in records * 20]
     found = list(batches(polls))
     assert [poll for batch in found for poll in batch] == polls
     assert [len(batch) for batch in found] == [2 * controllers] * 10

@@ -11,7 +11,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from analyzers.drift.alert import Alert
+from analyzers.drift.alert import Alert, Pattern
 from collector.alerts.courier import couriers
 from collector.config.settings import load_settings
 from collector.store.alerts import AlertLog
@@ -37,6 +37,36 @@ def alert(number=1, **changes):
         "change_db": -6.2,
     }
     return Alert(**fields | changes)
+
+
+def evidence(*links, **changes):
+    """Each link is (sender, listener, level before, level after). An AP is its name, or (name, id)."""
+    rows = []
+    for *ends, before_dbm, after_dbm in links:
+        (tx, tx_id), (rx, rx_id) = ((end, end) if isinstance(end, str) else end for end in ends)
+        change_db = None if after_dbm is None else round(after_dbm - before_dbm, 1)
+        levels = {"before_dbm": before_dbm, "after_dbm": after_dbm, "change_db": change_db}
+        rows.append({"tx": tx, "rx": rx, "tx_id": tx_id, "rx_id": rx_id, "band": "5"} | levels)
+    rival = {"explanation": "a change of one link", "score": 3.4}
+    return {"measured_s": FIRED_S, "score": 41.7, "next_best": rival, "link_count": len(rows), "links": rows} | changes
+
+
+def pattern(number=1, **changes):
+    fields = {
+        "id": f"{number:04x}d00r",
+        "kind": "link_shift",
+        "summary": f"The link between ap-{number:03} and ap-099 loses 7 dB for up to 14h.",
+        "aps": (f"ap-{number:03}",),
+        "ap_ids": (f"ap-{number:03}",),
+        "change_db": -7.0,
+        "longest_s": 14 * 3600,
+        "limit_s": 21 * 3600,
+        "episodes": 5,
+        "first_s": FIRED_S - 4 * 86400,
+        "last_s": FIRED_S,
+        "active": True,
+    }
+    return Pattern(**fields | changes)
 
 
 def resolved(firing):

@@ -40,6 +40,8 @@ class Labels:
         self._link_of_label = np.empty(0, np.int32)
         self._links: tuple[Link, ...] = ()
         self._aps: dict[str, ApInfo] = {}
+        self._history: dict[tuple[str, str], None] = {}
+        self._end_numbers = np.empty((0, 2, 2), np.int32)
 
     def ap(self, name: str, mac: str = "", model: str = "") -> tuple[str, ApInfo]:
         """An AP's id and description. Names match without regard to case; the first spelling is kept."""
@@ -65,15 +67,17 @@ class Labels:
         """Cuts a batch in time order where an AP takes a new name, so that no part knows of a later one."""
         label, time_s = columns["label"], columns["time_s"]
         cuts = {0, len(label)}
-        names: dict[str, str] = {}
-        for row in first_uses(label)[0].tolist() if self._has_renames else ():
-            link, sender, listener = self._labels[label[row]]
-            for ap, info in ((link.tx, sender), (link.rx, listener)):
-                if names.get(ap, info.name) != info.name:
-                    cuts.add(int(np.searchsorted(time_s, time_s[row])))
-                names[ap] = info.name
+        if self._has_renames:
+            ap, name = self._ends()[label].reshape(-1, 2).T  # Each row's sender, then its listener.
+            order = np.argsort(ap, kind="stable")
+            renamed = order[1:][(np.diff(ap[order]) == 0) & (np.diff(name[order]) != 0)]
+            cuts.update(np.searchsorted(time_s, time_s[renamed // 2]).tolist())
         for start, end in pairwise(sorted(cuts)):
             yield {name: column[start:end] for name, column in columns.items()}
+
+    def history(self) -> list[tuple[str, str]]:
+        """(AP id, name) for all that `readings` has met, in the order in which each was last used."""
+        return list(self._history)
 
     def readings(self, columns: Mapping[str, NDArray[Any]]) -> Readings:
         """Call it on batches in turn. Each knows only the links and names that have appeared so far."""
@@ -82,6 +86,16 @@ class Labels:
         self._meet_names(label, columns.get("time_s"))
         others = {name: values for name, values in columns.items() if name not in ("label", "rssi_dbm")}
         return Readings.of(self._links, self._link_of_label[label], columns["rssi_dbm"], aps=self._aps, **others)
+
+    def _ends(self) -> Ints:
+        """(labels, 2, 2): for the sender and the listener, a number for its id and one for its name."""
+        if len(self._end_numbers) < len(self._labels):
+            numbers: dict[str, int] = {}
+            texts = (text for link, tx, rx in self._labels for text in (link.tx, tx.name, link.rx, rx.name))
+            self._end_numbers = np.array([numbers.setdefault(t, len(numbers)) for t in texts], np.int32).reshape(
+                -1, 2, 2
+            )
+        return self._end_numbers
 
     def _meet_links(self, label: Ints) -> None:
         unmet = np.full(len(self._labels) - len(self._link_of_label), -1, np.int32)
@@ -104,5 +118,6 @@ class Labels:
             for ap, info in ((link.tx, sender), (link.rx, listener)):
                 if info.model or info.name != ap:
                     aps[ap] = info
+                    self._history[ap, info.name] = self._history.pop((ap, info.name), None)
         if aps != self._aps:
             self._aps = aps

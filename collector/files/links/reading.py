@@ -19,8 +19,15 @@ MAX_STREAMED_MB = 102_400
 
 def read_links(paths: Path | Sequence[Path], options: ReadOptions = DEFAULTS) -> Readings:
     """Every reading of one or more link tables, sniffer exports or packet captures, in file order."""
+    return read_links_and_names(paths, options)[0]
+
+
+def read_links_and_names(
+    paths: Path | Sequence[Path], options: ReadOptions = DEFAULTS
+) -> tuple[Readings, list[tuple[str, str]]]:
+    """As `read_links`, whose APs go by their latest names; and every (AP id, name), oldest first."""
     request = Request(options=options, labels=Labels(), limit_mb=MAX_HELD_MB)
-    return request.labels.readings(read_columns(paths, request))
+    return request.labels.readings(read_columns(paths, request)), request.labels.history()
 
 
 def stream_links(

@@ -28,7 +28,7 @@ class Marker(NamedTuple):
     ap: ApEntry
     x: float
     y: float
-    state: str  #: A `trend`, or silent or absent.
+    state: str  #: A `trend`, or silent, impaired (silent in part) or absent.
     change_db: float
     ringed: bool
     label: str
@@ -76,12 +76,15 @@ def draw(
     change_db: Floats,
     *,
     ringed: Collection[str] = (),
-    silent: Collection[str] = (),
+    silent: Mapping[str, str] | None = None,
     suspects: Collection[Mapping[str, Any]] = (),
     among: Bools | None = None,
     always: Bools | None = None,
 ) -> Drawing:
-    """`change_db`, `among` (the links to consider) and `always` (those to draw first) are per link."""
+    """`change_db`, `among` (the links to consider) and `always` (those to draw first) are per link.
+
+    `silent` gives the state of the APs that are silent, wholly or in part.
+    """
     among = np.ones(len(change_db), bool) if among is None else among
     always = np.zeros(len(change_db), bool) if always is None else always
     change_db = np.where(among, change_db, np.nan)
@@ -90,7 +93,7 @@ def draw(
     aps = [network.aps[number] for number in numbers.tolist()]
     ap_change_db = network.ap_change_db(change_db)[numbers].tolist()
     states = [
-        "silent" if ap.id in silent else "absent" if ap.presence in ("gone", "unseen") else trend(change)
+        (silent or {}).get(ap.id) or ("absent" if ap.presence in ("gone", "unseen") else trend(change))
         for ap, change in zip(aps, ap_change_db, strict=True)
     ]
     places, labels = frame.place(sheet.xy), [shortened(ap.name, _LONGEST_LABEL) for ap in aps]

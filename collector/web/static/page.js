@@ -10,7 +10,7 @@ const KEEP_OURS = {
     old.dataset.chart = fresh.dataset.chart;
     return false;
   },
-  beforeAttributeUpdated: (name) => name !== "style",
+  beforeAttributeUpdated: (name) => name !== "style" && name !== "open",
 };
 let answered = new Date();
 let timer;

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from collector.config.influxdb import InfluxSettings
 from collector.config.settings import Settings
 from collector.errors import RfdriftError
+from collector.store.database import Database
+from collector.store.names import ApNames
 from collector.workers.checks.controllers import judge, try_controller
 from collector.workers.checks.outcome import Outcome
 
@@ -31,7 +33,7 @@ def check_everything(settings: Settings, *, send_test: bool = False) -> Iterator
     if settings.influxdb is not None:
         yield _influxdb(settings.influxdb)
     if settings.site is not None:
-        yield from _site(settings.site, names, all_known=all(trial.snapshot for trial in trials))
+        yield from _site(settings.site, names, _past_names(settings), all(trial.snapshot for trial in trials))
     yield from _channels(settings, send_test)
 
 
@@ -55,10 +57,18 @@ def _influxdb(settings: InfluxSettings) -> Outcome:
     return Outcome("influxdb", "influxdb", "ok", f"InfluxDB {version}; writing to {target} is allowed")
 
 
-def _site(path: Path, names: dict[str, str], all_known: bool) -> Iterator[Outcome]:
+def _past_names(settings: Settings) -> list[tuple[str, str]]:
+    """Empty before the daemon's first run."""
+    with suppress(RfdriftError, OSError), closing(Database(settings.state_dir)) as db:
+        return ApNames(db).history()
+    return []
+
+
+def _site(path: Path, names: dict[str, str], history: list[tuple[str, str]], all_known: bool) -> Iterator[Outcome]:
     from analyzers.site import Layout
     from collector.files.sites import read_site
     from collector.files.tables import ReadOptions
+    from collector.shapes.renames import placed_by_former_name
 
     warnings: list[str] = []
     try:
@@ -70,6 +80,13 @@ def _site(path: Path, names: dict[str, str], all_known: bool) -> Iterator[Outcom
     yield from (Outcome("site", "file", "warning", warning) for warning in warnings)
     if not names:
         return
+    history = [*history, *names.items()]
+    if renamed := placed_by_former_name(layout, history, names):
+        message = (
+            f"renamed APs, which keep their places: {_listed(renamed)}. Rename them in the site, or add each `mac`"
+        )
+        yield Outcome("site", "renamed", "warning", message)
+    layout = layout.following(history)
     if unmatched := layout.unmatched(names):
         hints = [
             f"{name} (did you mean {' or '.join(near)}?)" if near else name
