@@ -19,6 +19,7 @@ def band_of_channel(channel: int) -> str | None:
 
 
 def band_of_freq(freq_mhz: float) -> str | None:
+    """The Wi-Fi band that holds a frequency, or None."""
     if 2400 <= freq_mhz <= 2500:
         return "2.4"
     if 4900 <= freq_mhz < 5925:
@@ -27,7 +28,10 @@ def band_of_freq(freq_mhz: float) -> str | None:
 
 
 def channel_freq_mhz(band: str, channel: ArrayLike) -> Floats:
-    """Centre frequency of each channel. Channel 0 means unknown and gives the band's centre."""
+    """Centre frequencies, shaped as `channel`: `f0 + 5 channel`, with f0 = 2407, 5000 or 5950 MHz by band.
+
+    Channel 14 and 6 GHz channel 2 lie off that grid. Channel 0 means unknown and gives the band's centre.
+    """
     number = np.asarray(channel)
     freq_mhz = _CHANNEL_ZERO_MHZ[band] + 5.0 * number
     if band == "2.4":

@@ -78,7 +78,7 @@ class Readings:
         aps: Mapping[str, ApInfo] | None = None,
         **columns: ArrayLike,
     ) -> "Readings":
-        """Build from the columns that are known. A scalar stands for every reading, and takes no memory."""
+        """Build from the columns that are known, each (n,). A scalar stands for every reading, and takes no memory."""
         if unknown := sorted(columns.keys() - _COLUMNS.keys()):
             raise ValueError(f"unknown column {unknown[0]!r}; the columns are {', '.join(_COLUMNS)}")
         given = {**columns, "link": link, "rssi_dbm": rssi_dbm}
@@ -121,7 +121,7 @@ class Readings:
         return self.aps[ap].name if ap in self.aps else ap
 
     def carrier_mhz(self) -> Floats:
-        """Each reading's frequency: as stated, else its channel's, else its band's centre, else NaN."""
+        """(n,): each reading's frequency as stated, else its channel's, else its band's centre, else NaN."""
         carrier_mhz = np.array(self.freq_mhz)
         for band in BANDS:
             in_band = np.array([link.band == band for link in self.links], bool)

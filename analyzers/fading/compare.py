@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from analyzers.arrays import Bools, Floats
-from analyzers.fading.coarse import COARSE_VARIANCE
 from analyzers.fading.curves import nakagami_curve, rice_curve
 from analyzers.fading.distributions import Nakagami, Rice
-from analyzers.fading.estimators import Stretches
+from analyzers.fading.estimators import Segments
 from analyzers.fading.links import measure_links
 from analyzers.fading.moments import NEPER_PER_DB
+from analyzers.fading.quantized import SHEPPARD_MIN_VARIANCE
 from analyzers.fading.table import FadingTable
 from analyzers.readings import Readings
 
@@ -29,24 +29,24 @@ _DEEP_SHARE = 0.01
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FadingComparison:
-    """Each matrix has a row per link of `table` and a column per name in `DISTRIBUTIONS`."""
+    """Each matrix is (links, 3): a row per link of `table` and a column per name in `DISTRIBUTIONS`."""
 
     table: FadingTable
     weight: Floats  #: Schwarz (BIC) weights. A row sums to 1, or is NaN where there is no K.
     tail_weight: Floats  #: The same from the weakest tenth, or NaN where that has too few samples.
     poor_fit: Bools  #: Per link: all three are far from the measured distribution, or from its tail.
-    _stretches: list[Stretches] = field(repr=False)
+    _stretches: list[Segments] = field(repr=False)
 
     def margin_db(self, outage: float) -> Floats:
-        """The fall from the mean power to the outage level, under each distribution."""
+        """(links, 3): the fall from the mean power to the level at `outage` (0 to 1). See `Fading.margin_db`."""
         return self._columns(*(fading.margin_db(outage) for fading in self._fitted()))
 
     def hysteresis_db(self, outage: float) -> Floats:
-        """The fall from the median to the outage level, under each distribution."""
+        """(links, 3): the fall from the median to the level at `outage` (0 to 1). See `Fading.hysteresis_db`."""
         return self._columns(*(fading.hysteresis_db(outage) for fading in self._fitted()))
 
     def levels_db(self, link: int) -> Floats:
-        """The samples behind one link's K, in dB above the mean power of their own steady stretch."""
+        """(used,): the samples behind row `link`'s K, in dB above the mean power of their own steady segment."""
         parts = [
             each.block.deviation_db[row, : each.block.count[row]] - _gain_db(each)[row]
             for each in self._stretches
@@ -62,35 +62,39 @@ class FadingComparison:
 
 
 def compare_fading(readings: Readings) -> FadingComparison:
-    """`link_fading`, and how well each distribution fits each link."""
-    kept: list[Stretches] = []
+    """`link_fading`, and how well each distribution fits each link.
+
+    A weight is proportional to `exp(ln L * n_eff / n - p ln(n_eff) / 2)` (Schwarz), where n_eff is the effective
+    sample size and p is 0 for Rayleigh and 1 for the others. Each steady segment pays its own penalty.
+    """
+    kept: list[Segments] = []
     table = measure_links(readings, kept)
     size = len(table)
     whole, tail, gap = np.zeros((3, size, len(DISTRIBUTIONS)))
-    pieces, in_tail = np.zeros((2, size))
-    for stretches in kept:
-        np.add.at(pieces, stretches.owner, 1)
-        for total, part in zip((whole, tail, gap, in_tail), _evidence(stretches), strict=True):
-            np.add.at(total, stretches.owner, part)
-    # Correlated samples repeat their evidence, and each stretch had its own parameter.
-    worth = np.where(np.isnan(table.k), np.nan, table.independent / np.maximum(table.used, 1))
-    per_piece = table.independent / np.maximum(pieces, 1)
-    penalty = np.outer(pieces * np.log(per_piece), _PARAMETERS) / 2
-    tail_worth = np.where(in_tail >= _FEWEST_IN_TAIL, worth, np.nan)
-    misses_body = gap.min(axis=1) > (_TOLERATED_GAP + _KOLMOGOROV / np.sqrt(per_piece)) * table.used
+    segment_count, in_tail = np.zeros((2, size))
+    for segments in kept:
+        np.add.at(segment_count, segments.owner, 1)
+        for total, part in zip((whole, tail, gap, in_tail), _goodness_of_fit(segments), strict=True):
+            np.add.at(total, segments.owner, part)
+    # Correlated samples repeat their evidence, and each segment had its own parameter.
+    effective_share = np.where(np.isnan(table.k), np.nan, table.independent / np.maximum(table.used, 1))
+    per_segment = table.independent / np.maximum(segment_count, 1)
+    penalty = np.outer(segment_count * np.log(per_segment), _PARAMETERS) / 2
+    tail_share = np.where(in_tail >= _FEWEST_IN_TAIL, effective_share, np.nan)
+    misses_body = gap.min(axis=1) > (_TOLERATED_GAP + _KOLMOGOROV / np.sqrt(per_segment)) * table.used
     return FadingComparison(
         table=table,
-        weight=special.softmax(whole * worth[:, None] - penalty, axis=1),
-        tail_weight=special.softmax(tail * tail_worth[:, None] - penalty, axis=1),
+        weight=special.softmax(whole * effective_share[:, None] - penalty, axis=1),
+        tail_weight=special.softmax(tail * tail_share[:, None] - penalty, axis=1),
         poor_fit=misses_body | _misses_tail(table, kept),
         _stretches=kept,
     )
 
 
-def _misses_tail(table: FadingTable, kept: list[Stretches]) -> Bools:
+def _misses_tail(table: FadingTable, kept: list[Segments]) -> Bools:
     """Whether far more samples lie below the margin than the link's own K and m allow.
 
-    Each stretch can fit well with a K of its own, while the one K that is reported hides the deep fades.
+    Each segment can fit well with a K of its own, while the one K that is reported hides the deep fades.
     """
     margin_db = np.fmax(Rice(table.k).margin_db(_DEEP_SHARE), Nakagami(table.m).margin_db(_DEEP_SHARE))
     deep = np.zeros(len(table))
@@ -100,20 +104,20 @@ def _misses_tail(table: FadingTable, kept: list[Stretches]) -> Bools:
     return deep > (2 * _DEEP_SHARE + 4 * np.sqrt(_DEEP_SHARE / table.independent)) * table.used
 
 
-def _gain_db(stretches: Stretches) -> Floats:
+def _gain_db(segments: Segments) -> Floats:
     """How far the mean power lies above the mean in dB."""
-    return stretches.moments.mean_dbm - stretches.block.centre_db
+    return segments.moments.mean_dbm - segments.block.centre_db
 
 
-def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Floats]:
-    """Per stretch and distribution: the log likelihood, that of the tail with the rest censored, and the
-    widest gap between the fitted and measured CDFs, in samples. Then the samples in each stretch's tail.
+def _goodness_of_fit(segments: Segments) -> tuple[Floats, Floats, Floats, Floats]:
+    """Per segment and distribution: the log likelihood, that of the tail with the rest censored, and the
+    widest gap between the fitted and measured CDFs, in samples. Then the samples in each segment's tail.
 
     The parameters are fitted to the readings as they are, rounding and all, so that no side is handicapped.
     """
-    block, moments = stretches.block, stretches.moments
-    inside, count, half_step_db = block.inside(), block.count[:, None], stretches.step_db[:, None] / 2
-    level_db = block.deviation_db - _gain_db(stretches)[:, None]
+    block, moments = segments.block, segments.moments
+    inside, count, half_step_db = block.inside(), block.count[:, None], segments.step_db[:, None] / 2
+    level_db = block.deviation_db - _gain_db(segments)[:, None]
     log_power = level_db * (2 * NEPER_PER_DB)
     power = np.exp(log_power)
     k = rice_curve().shape_at(np.maximum(moments.envelope_spread, 1e-9))[:, None]
@@ -139,7 +143,7 @@ def _evidence(stretches: Stretches) -> tuple[Floats, Floats, Floats, Floats]:
     gap = np.max(misses, axis=2).T
 
     # A link that takes two or three values cannot tell Rice from Nakagami, and has no tail to speak of.
-    coarse = block.variance_db2() < np.maximum(COARSE_VARIANCE * stretches.step_db**2, 1e-12)
+    coarse = block.variance_db2() < np.maximum(SHEPPARD_MIN_VARIANCE * segments.step_db**2, 1e-12)
     whole[coarse, 2], tail[coarse], gap[coarse], in_tail[coarse] = whole[coarse, 1], 0, 0, 0
     return whole, tail, gap, in_tail.astype(float)
 

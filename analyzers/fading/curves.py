@@ -17,22 +17,23 @@ TAIL = 0.025  #: On each side of an interval.
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class ShapeCurve:
     """A shape parameter against its measure of spread, in order of rising spread."""
 
     shape: Floats
     spread: Floats
     dof_per_sample: Floats  #: 2 spread^2 / (n var(measured spread))
-    shrink: Floats  #: c in the factor 1 / (1 + c / (n - 1)) that gives the least squared error.
+    shrinkage: Floats  #: c in the factor 1 / (1 + c / (n - 1)) that gives the least squared error.
 
     def shape_at(self, spread: Floats) -> Floats:
         """Infinite at no spread. Both shapes are inversely proportional to a small spread."""
         with np.errstate(divide="ignore"):
-            steadiness = 1 / np.maximum(spread, 0)
-        tabulated = np.interp(steadiness, 1 / self.spread[::-1], self.shape[::-1])
-        return np.where(spread < self.spread[0], self.shape[0] * self.spread[0] * steadiness, tabulated)
+            reciprocal = 1 / np.maximum(spread, 0)
+        tabulated = np.interp(reciprocal, 1 / self.spread[::-1], self.shape[::-1])
+        return np.where(spread < self.spread[0], self.shape[0] * self.spread[0] * reciprocal, tabulated)
 
     def dof(self, spread: Floats, independent: Floats) -> Floats:
+        """The degrees of freedom of the chi-square that stands for each measured spread."""
         return (independent - 1) * np.interp(spread, self.spread, self.dof_per_sample)
 
     def estimate(self, measured: Floats, rounding: Floats, independent: Floats) -> Floats:
@@ -40,7 +41,7 @@ class Curve:
         spread = measured - rounding
         # Rounding adds to the noise of the measure, and a noisier estimate is shrunk further.
         noise = (measured / np.maximum(spread, measured / 2).clip(1e-300)) ** 2 / (independent - 1)
-        best = self.shape_at(spread) / (1 + np.interp(spread, self.spread, self.shrink) * noise)
+        best = self.shape_at(spread) / (1 + np.interp(spread, self.spread, self.shrinkage) * noise)
         bounds = []
         for probability in (TAIL, 1 - TAIL):
             # Neyman's construction: the true spread that has `measured` at this point of its distribution.
@@ -54,7 +55,8 @@ class Curve:
 
 
 @cache
-def rice_curve() -> Curve:
+def rice_curve() -> ShapeCurve:
+    """K against `1 - pi/4 ((1 + K) I0(K/2) + K I1(K/2))^2 exp(-K) / (1 + K)`."""
     k = np.append(np.geomspace(1e4, 1e-2, 600), 0)
     # E[A^p] = gamma(1 + p/2) 1F1(-p/2; 1; -K) / (K + 1)^(p/2) at unit mean power, in Bessel functions.
     i0, i1 = special.i0e(k / 2), special.i1e(k / 2)
@@ -65,14 +67,15 @@ def rice_curve() -> Curve:
     # One sample moves the measure by E[A]^2 A^2 - 2 E[A] A, up to a constant.
     variance = first**4 * (fourth - 1) - 4 * first**3 * (third - first) + 4 * first**2 * spread
     # c = 4 is best for the inverse of a chi-square. Tilting it is a weak prior that centres on K = 10.
-    return Curve(k, spread, 2 * spread**2 / variance, 1 + 6 * k / (k + 10))
+    return ShapeCurve(k, spread, 2 * spread**2 / variance, 1 + 6 * k / (k + 10))
 
 
 @cache
-def nakagami_curve() -> Curve:
+def nakagami_curve() -> ShapeCurve:
+    """m against `ln m - digamma(m)`."""
     m = np.geomspace(1e4, 1e-2, 600)
     spread = np.log(m) - special.digamma(m)
-    return Curve(m, spread, 2 * spread**2 / (special.polygamma(1, m) - 1 / m), np.full_like(m, 4.0))
+    return ShapeCurve(m, spread, 2 * spread**2 / (special.polygamma(1, m) - 1 / m), np.full_like(m, 4.0))
 
 
 def chi_square_ratio(dof: Floats, probability: float) -> Floats:

@@ -14,7 +14,11 @@ _NORMAL_K = 1000.0
 
 
 class Fading(ABC):
-    """A distribution of power about its mean. Its parameter and every argument may be arrays."""
+    """A distribution of power about its mean.
+
+    Its parameter and every argument may be arrays, which broadcast to the shape of the result. Levels are in dB
+    above the mean power, and probabilities run from 0 to 1.
+    """
 
     @abstractmethod
     def cdf(self, level_db: ArrayLike) -> Floats:
@@ -25,11 +29,11 @@ class Fading(ABC):
         """The level below which this share of the time is spent."""
 
     def margin_db(self, outage: ArrayLike) -> Floats:
-        """Fade margin: the fall from the mean power to the outage level (Sasaki, Hanaumi and Adachi)."""
+        """Fade margin, `-level_db(outage)`: the fall from the mean power (Sasaki, Hanaumi and Adachi)."""
         return -self.level_db(outage)
 
     def hysteresis_db(self, outage: ArrayLike) -> Floats:
-        """Roaming hysteresis: the fall from the median to the outage level (Matsudo et al.)."""
+        """Roaming hysteresis, `level_db(0.5) - level_db(outage)`: the fall from the median (Matsudo et al.)."""
         return self.level_db(0.5) - self.level_db(outage)
 
 
@@ -45,15 +49,17 @@ class Rice(Fading):
 
     @property
     def m(self) -> float | Floats:
-        """The Nakagami m with the same variance of power."""
+        """The Nakagami m with the same variance of power, `(K + 1)^2 / (2 K + 1)`, shaped as `k`."""
         return (self.k + 1) ** 2 / (2 * self.k + 1)
 
     def cdf(self, level_db: ArrayLike) -> Floats:
+        """`ncx2_cdf(2 (K + 1) 10^(level_db / 10); 2, 2K)`"""
         chi2 = 2 * (self.k + 1) * 10 ** (np.asarray(level_db) / 10)
         exact = special.chndtr(chi2, 2, 2 * np.minimum(self.k, _NORMAL_K))
         return np.where(self.k < _NORMAL_K, exact, special.ndtr(np.sqrt(chi2) - np.sqrt(2 * self.k + 1)))
 
     def level_db(self, probability: ArrayLike) -> Floats:
+        """`10 log10 (ncx2_quantile(probability; 2, 2K) / (2 (K + 1)))`"""
         large = np.greater_equal(self.k, _NORMAL_K)
         exact = special.chndtrix(probability, 2, 2 * np.where(large, 0, self.k))
         chi2 = np.where(large, (np.sqrt(2 * self.k + 1) + special.ndtri(probability)) ** 2, exact)
@@ -71,7 +77,9 @@ class Nakagami(Fading):
             raise ValueError("m must be above 0")
 
     def cdf(self, level_db: ArrayLike) -> Floats:
+        """`P(m, m 10^(level_db / 10))`, with P the regularized lower incomplete gamma function."""
         return special.gammainc(self.m, self.m * 10 ** (np.asarray(level_db) / 10))
 
     def level_db(self, probability: ArrayLike) -> Floats:
+        """`10 log10 (gamma_quantile(probability; m) / m)`"""
         return 10 * np.log10(np.maximum(special.gammaincinv(self.m, probability) / self.m, 1e-300))

@@ -5,31 +5,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.fading.coarse import COARSE_VARIANCE, coarse_spread, constant_spread
 from analyzers.fading.correlation import effective_samples
 from analyzers.fading.curves import nakagami_curve, rice_curve
 from analyzers.fading.moments import NEPER_PER_DB, Moments
-from analyzers.fading.series import Block
+from analyzers.fading.quantized import SHEPPARD_MIN_VARIANCE, constant_spread, quantized_spread
+from analyzers.fading.series import PaddedSeries
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches:
+class Segments:
     """Runs of samples over which the level is steady, one in each row of `block`."""
 
     owner: Ints  #: The series that each came from.
-    block: Block
+    block: PaddedSeries
     moments: Moments
     step_db: Floats
     on_grid: bool = True  #: False once a trend has been taken off, which smears the rounding.
 
-    def take(self, rows: Bools) -> "Stretches":
+    def take(self, rows: Bools) -> "Segments":
         moments = Moments(*(column[rows] for column in vars(self.moments).values()))
-        return Stretches(self.owner[rows], self.block.take(rows), moments, self.step_db[rows], self.on_grid)
+        return Segments(self.owner[rows], self.block.take(rows), moments, self.step_db[rows], self.on_grid)
 
 
-def estimate_shapes(stretches: Stretches) -> dict[str, Floats]:
+def estimate_shapes(segments: Segments) -> dict[str, Floats]:
     """k, m, their bounds, `used` and `independent`, per row. What is unbounded is infinite."""
-    block, moments, step_db = stretches.block, stretches.moments, stretches.step_db
+    block, moments, step_db = segments.block, segments.moments, segments.step_db
     for_mean, independent = effective_samples(block)
     unbias = for_mean / (for_mean - 1)
     # Sheppard's correction: rounding multiplies A by exp(U), with U uniform within +/- half.
@@ -40,10 +40,10 @@ def estimate_shapes(stretches: Stretches) -> dict[str, Floats]:
 
     variance_db2 = block.variance_db2()
     constant = variance_db2 < 1e-12
-    coarse = constant | stretches.on_grid & (variance_db2 < COARSE_VARIANCE * step_db**2)
+    coarse = constant | segments.on_grid & (variance_db2 < SHEPPARD_MIN_VARIANCE * step_db**2)
     for step in np.unique(step_db[coarse & ~constant]):
         rows = coarse & ~constant & (step_db == step)
-        k[:, rows] = rice_curve().shape_at(coarse_spread(block.take(rows), float(step), independent[rows]))
+        k[:, rows] = rice_curve().shape_at(quantized_spread(block.take(rows), float(step), independent[rows]))
     k[1, constant] = rice_curve().shape_at(constant_spread(step_db[constant].clip(0.01), independent[constant]))
     k[0, constant] = k[2, constant] = np.inf
     # With so little fading the two distributions are one: m = (K + 1)^2 / (2 K + 1).

@@ -4,33 +4,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.fading.estimators import Stretches
+from analyzers.fading.estimators import Segments
 from analyzers.fading.moments import Moments
-from analyzers.fading.series import Series, group_sums
-from analyzers.fading.stale import Lists, listeners
-from analyzers.fading.table import FadingTable, fill, measure, published
+from analyzers.fading.series import RaggedSeries, group_sums
+from analyzers.fading.stale import NeighborLists, listeners
+from analyzers.fading.table import FadingTable, fill, measure, moment_estimates
 from analyzers.readings import Link, Readings
 
 
 def estimate_fading(rssi_dbm: ArrayLike) -> FadingTable:
-    """The fading of one series (n,), or of each row of a matrix (links, n), in time order. NaN is a gap.
+    """The fading of one series (n,), or of each row of a matrix (links, n), in dBm and time order. NaN is a gap.
 
-    The links of the result are named by row number.
+    The links of the result are named by row number. `FadingTable` gives the equations.
     """
     matrix = np.atleast_2d(np.asarray(rssi_dbm))
     if matrix.ndim != 2:
         raise ValueError("give one series, or a matrix with a series in each row")
     heard = np.isfinite(matrix)
-    series = Series.end_to_end(matrix.ravel() if heard.all() else matrix[heard], heard.sum(axis=1))
+    series = RaggedSeries.end_to_end(matrix.ravel() if heard.all() else matrix[heard], heard.sum(axis=1))
     return FadingTable(links=tuple(Link(str(row), "") for row in range(len(matrix))), **measure(series))
 
 
 def link_fading(readings: Readings) -> FadingTable:
-    """The fading of every link that has a reading. The readings may be in any order."""
+    """The fading of every link that has a reading, in any order. `FadingTable` gives the equations.
+
+    Stale repeats are left out of `k` and `m`, and so is all but a link's commonest channel and power.
+    """
     return measure_links(readings)
 
 
-def measure_links(readings: Readings, keep: list[Stretches] | None = None) -> FadingTable:
+def measure_links(readings: Readings, keep: list[Segments] | None = None) -> FadingTable:
     """`link_fading`; `keep` is given the samples that `k` and `m` were taken from."""
     by_time = np.argsort(readings.time_s, kind="stable")
     by_time = by_time[np.isfinite(readings.rssi_dbm[by_time])]
@@ -43,11 +46,11 @@ def measure_links(readings: Readings, keep: list[Stretches] | None = None) -> Fa
     usual = _on_usual_setting(readings, order, row)
     usable = usual.copy()
     usable[_stale(readings, order, row, _poll_numbers(readings.time_s[by_time])[by_link])] = False
-    columns = measure(Series.end_to_end(rssi_dbm[usable], np.bincount(row[usable], minlength=len(present))), keep)
+    columns = measure(RaggedSeries.end_to_end(rssi_dbm[usable], np.bincount(row[usable], minlength=len(present))), keep)
     columns["steady"][row[~usual]] = False
     if not usable.all():
-        for rows, block in Series.end_to_end(rssi_dbm, count[present]).blocks():
-            fill(columns, rows, published(block, Moments.of(block)))
+        for rows, block in RaggedSeries.end_to_end(rssi_dbm, count[present]).blocks():
+            fill(columns, rows, moment_estimates(block, Moments.of(block)))
     return FadingTable(links=tuple(readings.links[index] for index in present.tolist()), **columns)
 
 
@@ -63,7 +66,7 @@ def _stale(readings: Readings, order: Ints, row: Ints, poll: Ints) -> Ints:
     heard_in = poll * (listener.max(initial=0) + 1) + listener
     if heard_in.max(initial=0) > 4 * len(heard_in):
         heard_in = np.unique(heard_in, return_inverse=True)[1]
-    lists = Lists(same, heard_in, poll)
+    lists = NeighborLists(same, heard_in, poll)
     repeats, polls = group_sums(row, lists.proven_fresh & same), group_sums(row, lists.proven_fresh)
     return lists.stale(repeats[row[lists.suspects]], polls[row[lists.suspects]])
 

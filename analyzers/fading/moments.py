@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analyzers.arrays import Floats
-from analyzers.fading.series import Block, row_dot
+from analyzers.fading.series import PaddedSeries, row_dot
 
 #: ln(envelope) per dB.
 NEPER_PER_DB = float(np.log(10) / 20)
@@ -21,7 +21,8 @@ class Moments:
     log_spread: Floats  #: ln(mean(G)) - mean(ln G)
 
     @classmethod
-    def of(cls, block: Block) -> "Moments":
+    def of(cls, block: PaddedSeries) -> "Moments":
+        """Each row's moments, with `A = 10^(dBm / 20)`."""
         # Working on A - 1 and G - 1 keeps the digits of a steady link, and leaves the padding at zero.
         envelope = np.expm1(block.deviation_db * NEPER_PER_DB)
         power = envelope * (envelope + 2)

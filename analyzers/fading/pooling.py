@@ -1,4 +1,4 @@
-"""One K and m for a link from those of its steady stretches."""
+"""One K and m for a link from those of its steady segments."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,9 @@ _Z95 = 1.96
 
 
 def pool(owner: Ints, parts: Mapping[str, Floats]) -> tuple[Ints, dict[str, Floats]]:
-    """(the series, their columns). The mean of ln(K + 1) or ln m, weighted by length: the typical stretch.
+    """(the series, their columns). The mean of ln(K + 1) or ln m, weighted by length: the typical segment.
 
-    A lone stretch keeps its own figures. What is infinite becomes NaN.
+    A lone segment keeps its own figures. What is infinite becomes NaN.
     """
     series, group = np.unique(owner, return_inverse=True)
     columns: dict[str, Floats] = {name: group_sums(group, parts[name]) for name in ("used", "independent")}
@@ -34,12 +34,12 @@ def _pool_logs(group: Ints, length: Floats, best: Floats, low: Floats, high: Flo
     def error(values: Floats) -> Floats:
         return np.sqrt(mean(weight * values**2))
 
-    # A stretch that never varies counts at its lower bound, unless the link has nothing else.
+    # A segment that never varies counts at its lower bound, unless the link has nothing else.
     varies = np.isfinite(best)
     known = mean(varies * 1.0) > 0
     best, high = np.where(varies, best, low), np.where(varies, high, low)
     typical, middle = mean(best), mean((low + high) / 2)
-    # Stretches that disagree by more than their own intervals allow widen the interval.
+    # Segments that disagree by more than their own intervals allow widen the interval.
     half = np.maximum(error((high - low) / 2), _Z95 * error((low + high) / 2 - middle[group]))
     lowest, highest = np.minimum(middle - half, typical), np.maximum(middle + half, typical)
     return [np.where(known, typical, np.inf), lowest, np.where(known, highest, np.inf)]

@@ -11,8 +11,9 @@ from analyzers.fading.moments import NEPER_PER_DB
 def samples_needed(k: ArrayLike, precision: float = 0.1, step_db: ArrayLike = 0.0) -> Floats:
     """Independent samples for which the standard deviation of our K estimate is `precision` times K.
 
-    By the delta method, for readings rounded to `step_db`. NaN below K = 0.1, where the estimate is too far
-    from normal for it and a share of K is no useful measure.
+    By the delta method, `n = n var(s) / (precision ds/d(ln K))^2`, where s is `var(A) / mean(A^2)` of the envelope,
+    for readings rounded to `step_db`. `k` (linear) and `step_db` broadcast to the shape of the result. NaN below K
+    = 0.1, where the estimate is too far from normal for it and a share of K is no useful measure.
     """
     if not precision > 0:
         raise ValueError("the precision is a share of K, above 0")

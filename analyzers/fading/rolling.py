@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.fading.series import Series
-from analyzers.fading.stale import Lists, listeners
+from analyzers.fading.series import RaggedSeries
+from analyzers.fading.stale import NeighborLists, listeners
 from analyzers.fading.table import MIN_SAMPLES, FadingTable, blank_columns, fill, measure
 from analyzers.readings import Link, Readings, added_links
 
@@ -63,7 +63,7 @@ class RollingFading:
                     self._add_poll(poll.take(turn), rows[turn], heard_in[turn])
 
     def forget(self, before_s: float) -> None:
-        """Drop the links that have not been heard since this time, and give back their memory."""
+        """Drop the links that have not been heard since this Unix time, and give back their memory."""
         kept = np.flatnonzero(~(self._last_s < before_s))
         if len(kept) == len(self._rows):
             return
@@ -77,7 +77,7 @@ class RollingFading:
         self._resize()
 
     def estimates(self) -> FadingTable:
-        """The fading of every link that has a reading."""
+        """The fading of every link that has a reading, over its window. `FadingTable` gives the equations."""
         heard = np.flatnonzero(self._written)
         columns = blank_columns(len(heard))
         size = max(1, _CHUNK_SAMPLES // self._window)
@@ -86,12 +86,12 @@ class RollingFading:
         links = list(self._rows)
         return FadingTable(links=tuple(links[row] for row in heard.tolist()), **columns)
 
-    def _series(self, rows: Ints) -> Series:
+    def _series(self, rows: Ints) -> RaggedSeries:
         written = self._written[rows]
         oldest = np.where(written > self._window, written % self._window, 0)
         turns = sliding_window_view(np.tile(self._ring[rows], 2), self._window, axis=1)
         index = np.arange(len(rows))
-        return Series(turns[index, oldest].ravel(), index * self._window, np.minimum(written, self._window))
+        return RaggedSeries(turns[index, oldest].ravel(), index * self._window, np.minimum(written, self._window))
 
     def _look_up(self, readings: Readings) -> tuple[Ints, Ints]:
         """Each link's row and listener. A link gets its row with its first reading."""
@@ -131,7 +131,7 @@ class RollingFading:
         self._restart_if_changed(rows, poll.channel, poll.channel > 0, self._channel)
         self._restart_if_changed(rows, poll.tx_power_dbm, ~np.isnan(poll.tx_power_dbm), self._power_dbm)
 
-        lists = Lists(same, heard_in)
+        lists = NeighborLists(same, heard_in)
         self._proven[rows] += lists.proven_fresh
         self._repeats[rows[np.flatnonzero(lists.proven_fresh & same)]] += 1
         if len(lists.suspects):

@@ -15,7 +15,7 @@ _STEPS_DB = (0.1, 0.5, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class PaddedSeries:
     """Series as the rows of a matrix, each less its own mean, and padded on the right with zeros."""
 
     deviation_db: Floats  #: (rows, width)
@@ -23,7 +23,7 @@ class Block:
     centre_db: Floats  #: (rows,) The mean that was taken off.
 
     @classmethod
-    def of(cls, level_db: Floats, count: Ints) -> "Block":
+    def of(cls, level_db: Floats, count: Ints) -> "PaddedSeries":
         """Centres `level_db` in place. What stands after each row's `count` samples is ignored."""
         first_db = level_db[:, 0].astype(float)
         level_db -= level_db[:, :1].copy()  # A constant series then gives exact zeros.
@@ -33,14 +33,15 @@ class Block:
         _clear_padding(level_db, count)
         return cls(level_db, count, first_db + shift_db)
 
-    def take(self, rows: Ints | Bools) -> "Block":
-        return Block(self.deviation_db[rows], self.count[rows], self.centre_db[rows])
+    def take(self, rows: Ints | Bools) -> "PaddedSeries":
+        return PaddedSeries(self.deviation_db[rows], self.count[rows], self.centre_db[rows])
 
     def inside(self) -> Bools:
         """Which cells are samples and not padding."""
         return np.arange(self.deviation_db.shape[1]) < self.count[:, None]
 
     def variance_db2(self) -> Floats:
+        """(rows,): the population variance."""
         return row_dot(self.deviation_db, self.deviation_db) / self.count
 
     def step_db(self) -> Floats:
@@ -58,7 +59,7 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class RaggedSeries:
     """Series i is `level_db[start[i] : start[i] + count[i]]`, in time order."""
 
     level_db: Floats | Ints
@@ -66,14 +67,15 @@ class Series:
     count: Ints
 
     @classmethod
-    def end_to_end(cls, level_db: Floats, count: Ints) -> "Series":
+    def end_to_end(cls, level_db: Floats, count: Ints) -> "RaggedSeries":
+        """From series that follow one another in `level_db`, of lengths `count`."""
         return cls(level_db, np.cumsum(count) - count, count)
 
-    def part(self, rows: Ints, first: Ints, count: Ints) -> "Series":
-        """A stretch of each of some series."""
-        return Series(self.level_db, self.start[rows] + first, count)
+    def part(self, rows: Ints, first: Ints, count: Ints) -> "RaggedSeries":
+        """A segment of each of some series."""
+        return RaggedSeries(self.level_db, self.start[rows] + first, count)
 
-    def blocks(self, at_least: int = 1) -> Iterator[tuple[Ints, Block]]:
+    def blocks(self, at_least: int = 1) -> Iterator[tuple[Ints, PaddedSeries]]:
         """(which series, their block), for every series with `at_least` samples."""
         order = np.argsort(-self.count, kind="stable")[: np.count_nonzero(self.count >= at_least)]
         while len(order):
@@ -81,7 +83,7 @@ class Series:
             rows = order[: max(1, _BLOCK_SAMPLES // width)]
             rows = rows[2 * self.count[rows] >= width]
             order = order[len(rows) :]
-            yield rows, Block.of(self._matrix(self.start[rows], width), self.count[rows])
+            yield rows, PaddedSeries.of(self._matrix(self.start[rows], width), self.count[rows])
 
     def _matrix(self, start: Ints, width: int) -> Floats:
         last_start = len(self.level_db) - width
@@ -98,6 +100,7 @@ def group_sums(group: Ints, values: Floats | Bools) -> Floats:
 
 
 def row_dot(left: Floats, right: Floats) -> Floats:
+    """(rows,): the dot product of each row with its counterpart, in double precision."""
     return np.vecdot(left, right).astype(float)
 
 

@@ -12,12 +12,12 @@ from analyzers.arrays import Bools, Floats, Ints
 from analyzers.readings import Link
 
 #: A repeat is stale if fresh readings would give it less often than this.
-_CHANCE = 0.02
+_SIGNIFICANCE = 0.02
 #: Before a link has been watched, it is taken to have repeated in two of three polls.
 _PRIOR = (2.0, 3.0)
 
 
-class Lists:
+class NeighborLists:
     """Neighbor lists, compared with what their links read before.
 
     `same`: the reading equals its link's last. `heard_in` numbers its list, and `poll` its time.
@@ -39,7 +39,7 @@ class Lists:
     def stale(self, repeats: Floats, polls: Floats) -> Ints:
         """The suspects that are stale, given how often each one's link repeated in polls proven fresh."""
         log_chance = np.bincount(self._group, np.log((repeats + _PRIOR[0]) / (polls + _PRIOR[1])))
-        return self.suspects[log_chance[self._group] < np.log(_CHANCE)]
+        return self.suspects[log_chance[self._group] < np.log(_SIGNIFICANCE)]
 
 
 def listeners(links: Sequence[Link], numbers: dict[tuple[str, str, int], int]) -> Ints:

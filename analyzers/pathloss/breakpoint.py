@@ -11,10 +11,10 @@ _LINKS_PER_SLOPE = 12
 _SPAN_PER_SLOPE = 1.3
 #: The nearest and the farthest links that do not count towards a span, lest one odd pair of APs get a slope to itself.
 _ODD_LINKS = 4
-#: A bend any closer comes from the antennas' patterns, and says nothing of the building.
+#: A breakpoint any closer comes from the antennas' patterns, and says nothing of the building.
 _NEAREST_M = 5.0
 _TRIED = 40
-#: A bend that adds less log-likelihood than this is not worth placing exactly.
+#: A breakpoint that adds less log-likelihood than this is not worth placing exactly.
 _PROMISING = 4.0
 
 
@@ -32,7 +32,7 @@ def fit_dual_slope(
         return None
     tried_m, found, around = np.geomspace(low_m, high_m, _TRIED), None, straight
     for _ in range(3):
-        design = dual_slope(distance_m, _best_bend_m(tried_m, distance_m, straight, around, len(heard_m)))
+        design = dual_slope(distance_m, _best_breakpoint_m(tried_m, distance_m, straight, around, len(heard_m)))
         if not can_fit(design, regression.heard) or (found and found[0].breakpoint_m == design.breakpoint_m):
             break
         solution = regression.solve(design.x, around)
@@ -44,11 +44,11 @@ def fit_dual_slope(
     return found
 
 
-def _best_bend_m(tried_m: Floats, distance_m: Floats, straight: Solution, around: Solution, heard: int) -> float:
-    """The bend that gains most over a straight line, with the likelihood taken as quadratic near `around`."""
+def _best_breakpoint_m(tried_m: Floats, distance_m: Floats, straight: Solution, around: Solution, heard: int) -> float:
+    """The breakpoint that gains most over a straight line, with the likelihood taken as quadratic near `around`."""
     _, score, weight = around.terms
     columns, decades = straight.columns, np.log10(distance_m)
-    # The scores as they would be with the bend of `around` straightened out.
+    # The scores as they would be with the breakpoint of `around` straightened out.
     straightened = around.phi[0] * decades + around.phi[-2]
     score = score - weight * (around.fitted_db * around.phi[-1] - straightened)
     gradient, hessian = columns @ score, (columns * weight) @ columns.T
@@ -56,10 +56,10 @@ def _best_bend_m(tried_m: Floats, distance_m: Floats, straight: Solution, around
     hessian[-1, -1] += heard / around.phi[-1] ** 2
     inverse = np.linalg.inv(hessian)
 
-    def gain(bend_m: float) -> float:
-        bend = np.maximum(decades - np.log10(bend_m), 0)
-        overlap = columns @ (weight * bend)
-        information = weight @ bend**2 - overlap @ inverse @ overlap
-        return float((bend @ score - overlap @ inverse @ gradient) ** 2 / max(information, 1e-12))
+    def gain(breakpoint_m: float) -> float:
+        hinge = np.maximum(decades - np.log10(breakpoint_m), 0)
+        overlap = columns @ (weight * hinge)
+        information = weight @ hinge**2 - overlap @ inverse @ overlap
+        return float((hinge @ score - overlap @ inverse @ gradient) ** 2 / max(information, 1e-12))
 
     return float(max(tried_m, key=gain))

@@ -10,7 +10,7 @@ from analyzers.site import Route
 
 #: A breakpoint is searched for, and the best of many flatters the fit. Counted as this many parameters,
 #: `dual_slope` wins by chance in under one building in a hundred.
-BREAKPOINT_COST = 5
+BREAKPOINT_PENALTY = 5
 _SHORTEST_LEG_M = 0.01
 #: Heard links that must cross a material for it to get a loss of its own.
 _LINKS_PER_MATERIAL = 10
@@ -29,7 +29,7 @@ class Design:
     @property
     def parameters(self) -> int:
         """What AIC counts of it: the p of the published formula, and the constant."""
-        return self.x.shape[1] + len(self.lossless) + (BREAKPOINT_COST if self.breakpoint_m else 0)
+        return self.x.shape[1] + len(self.lossless) + (BREAKPOINT_PENALTY if self.breakpoint_m else 0)
 
     def without(self, material: int) -> "Design":
         """This design with a material's loss held at 0."""
@@ -38,6 +38,7 @@ class Design:
         return Design(self.model, np.delete(self.x, 1 + material, axis=1), None, rest, (*self.lossless, name))
 
     def candidate(self, coefficients: Floats, n_error: float, sigma_db: float, r2: float, aic: float) -> Candidate:
+        """The result of fitting this design. `n_error` is half the width of the first slope's 95% interval."""
         *values, c = coefficients.tolist()
         slopes = len(values) - len(self.materials)
         return Candidate(
@@ -54,6 +55,7 @@ class Design:
 
 
 def with_constant(*columns: Floats | Ints | Bools) -> Floats:
+    """(n, columns + 1): a design matrix of (n,) columns, and then ones."""
     return np.array([*columns, np.ones(len(columns[0]))], float).T
 
 
@@ -89,12 +91,12 @@ def multi_wall(distance_m: Floats, walls: Ints, materials: tuple[str, ...], hear
         commonest = max(columns, key=lambda name: columns[name].sum())
         columns[commonest] += rest
     x = with_constant(np.log10(distance_m), *columns.values())
-    keep = independent(x[heard])
+    keep = independent_columns(x[heard])
     names = tuple(name for name, kept in zip(columns, keep[1:-1], strict=True) if kept)
     return Design("multi_wall", x[:, keep], materials=names) if names else None
 
 
-def independent(x: Floats) -> Bools:
+def independent_columns(x: Floats) -> Bools:
     """The columns that the constant and the columns before them do not already explain."""
     centred = x[:, :-1] - x[:, :-1].mean(axis=0)
     gram = centred.T @ centred
@@ -107,4 +109,5 @@ def independent(x: Floats) -> Bools:
 
 
 def can_fit(design: Design, heard: Bools) -> bool:
-    return heard.sum() >= design.x.shape[1] + 2 and bool(independent(design.x[heard]).all())
+    """Whether the heard rows have full rank, and leave two degrees of freedom."""
+    return heard.sum() >= design.x.shape[1] + 2 and bool(independent_columns(design.x[heard]).all())

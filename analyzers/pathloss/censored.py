@@ -16,13 +16,13 @@ from analyzers.pathloss.pairs import Pairs
 #: Any pair may be missing for a reason other than weakness. This bounds the harm that one can do.
 LEAST_DROPOUT = 1e-4
 _LEAST_SIGMA_DB = 0.01
-#: In standard deviations.
-_WILD = 3.0
+#: Where Huber's loss turns from quadratic to linear, in standard deviations.
+_HUBER_K = 3.0
 _OFFSET_VARIANCE = (1e-6, 100.0)
 #: Past this, the second-order average is no longer to be trusted.
-_MOST_BLUR = 1.0
+_MOST_Z_VARIANCE = 1.0
 #: The squared length of a last step, in standard errors.
-_SETTLED = 0.01
+_TOLERANCE = 0.01
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
@@ -34,26 +34,28 @@ class Terms(NamedTuple):
     weight: Floats
 
 
-def row_terms(z: Floats, heard: Bools, dropout: float, blur: Floats | None = None) -> Terms:
-    """`blur` is the variance of each z. The terms are then averaged over it, to second order."""
+def row_terms(z: Floats, heard: Bools, dropout: float, z_variance: Floats | None = None) -> Terms:
+    """`z_variance` is the variance of each z. The terms are then averaged over it, to second order."""
     chance = dropout + (1 - dropout) * ndtr(-z)
     log_density = -0.5 * z * z
     hazard = (1 - dropout) * np.exp(np.maximum(log_density, -50) - _LOG_ROOT_2PI) / chance
     log_chance, weight = np.log(chance), np.maximum(hazard * (hazard - z), 0)
-    if blur is not None:
-        log_chance -= 0.5 * blur * weight
-        hazard += 0.5 * blur * np.maximum(weight * (2 * hazard - z) - hazard, 0) * (weight > 0)
-    # Huber's loss: a heard link that is wildly off pulls no harder than one at the edge of belief.
-    pull = np.clip(z, -_WILD, _WILD)
+    if z_variance is not None:
+        log_chance -= 0.5 * z_variance * weight
+        hazard += 0.5 * z_variance * np.maximum(weight * (2 * hazard - z) - hazard, 0) * (weight > 0)
+    # Huber's loss: an outlying link has no more influence than one at `_HUBER_K`.
+    influence = np.clip(z, -_HUBER_K, _HUBER_K)
     return Terms(
-        np.where(heard, pull * (0.5 * pull - z), log_chance),
-        -np.where(heard, pull, hazard),
-        np.where(heard, _WILD / np.maximum(np.abs(z), _WILD), weight),
+        np.where(heard, influence * (0.5 * influence - z), log_chance),
+        -np.where(heard, influence, hazard),
+        np.where(heard, _HUBER_K / np.maximum(np.abs(z), _HUBER_K), weight),
     )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
+    """The maximum of the likelihood for one design, in Olsen's parameters."""
+
     columns: Floats  #: (-x, y), transposed.
     phi: Floats
     offsets: Floats  #: Senders, then listeners.
@@ -63,14 +65,17 @@ class Solution:
 
     @property
     def sigma_db(self) -> float:
+        """The shadowing's standard deviation, `1 / phi[-1]`."""
         return float(1 / self.phi[-1])
 
     @property
     def coefficients(self) -> Floats:
+        """(columns,): `beta = phi[:-1] sigma`, in dB."""
         return self.phi[:-1] / self.phi[-1]
 
     @property
     def fitted_db(self) -> Floats:
+        """(rows,): `x @ beta`, without the offsets."""
         return -self.coefficients @ self.columns[:-1]
 
 
@@ -94,8 +99,8 @@ class CensoredRegression:
         for _ in range(60):
             precision = np.repeat(1 / variances, len(self.aps))
             # Offsets that rest on few links are unsure. Taken as exact, they would flatten the slope.
-            blur = np.minimum(self._per_row(1 / (self._per_radio(terms.weight) + precision)), _MOST_BLUR)
-            terms = self._terms(columns, phi, offsets, blur)
+            z_variance = np.minimum(self._per_row(1 / (self._per_radio(terms.weight) + precision)), _MOST_Z_VARIANCE)
+            terms = self._terms(columns, phi, offsets, z_variance)
             gradient = np.concatenate([columns @ terms.score, self._per_radio(terms.score) - precision * offsets])
             gradient[len(phi) - 1] += self._count * (1 / phi[-1] - phi[-1] * _LEAST_SIGMA_DB**2)
             step = self._newton_step(columns, phi, terms.weight, precision, gradient, 1e-3)
@@ -103,14 +108,14 @@ class CensoredRegression:
             for size in 0.5 ** np.arange(12):
                 trial = phi + size * step[: len(phi)], offsets + size * step[len(phi) :]
                 if trial[0][-1] > 0:
-                    trial_terms = self._terms(columns, *trial, blur)
-                    if self._objective(trial_terms, *trial, precision) >= before - _SETTLED:
+                    trial_terms = self._terms(columns, *trial, z_variance)
+                    if self._objective(trial_terms, *trial, precision) >= before - _TOLERANCE:
                         (phi, offsets), terms = trial, trial_terms
                         break
             else:
                 break
             updated, moved = self._rescored(variances, offsets, terms.weight)
-            if max(size * gradient @ step, moved) < _SETTLED:
+            if max(size * gradient @ step, moved) < _TOLERANCE:
                 break
             if gradient @ step < 0.05 * self._count:
                 variances = updated
@@ -162,8 +167,8 @@ class CensoredRegression:
             return phi, np.zeros(2 * len(self.aps)), np.where(self._has_offsets, 0.05, _OFFSET_VARIANCE[0])
         return phi, start.offsets * start.sigma_db / sigma_db, start.variances
 
-    def _terms(self, columns: Floats, phi: Floats, offsets: Floats, blur: Floats | None = None) -> Terms:
-        return row_terms(phi @ columns + self._per_row(offsets), self.heard, self._dropout, blur)
+    def _terms(self, columns: Floats, phi: Floats, offsets: Floats, z_variance: Floats | None = None) -> Terms:
+        return row_terms(phi @ columns + self._per_row(offsets), self.heard, self._dropout, z_variance)
 
     def _objective(self, terms: Terms, phi: Floats, offsets: Floats, precision: Floats) -> float:
         scale = self._count * (np.log(phi[-1]) - 0.5 * (phi[-1] * _LEAST_SIGMA_DB) ** 2)

@@ -7,8 +7,8 @@ import numpy as np
 
 from analyzers.arrays import Floats, Ints
 from analyzers.pathloss import candidates as models
+from analyzers.pathloss.censoring_levels import censoring_levels
 from analyzers.pathloss.floor_loss import floor_losses
-from analyzers.pathloss.hearing import hearing_of
 from analyzers.pathloss.least_squares import fit_ols
 from analyzers.pathloss.likelihood import fit_ml
 from analyzers.pathloss.means import BandMeans, ap_ids, means_by_band
@@ -30,8 +30,13 @@ _DEFAULTS = FitOptions()
 def fit_path_loss(readings: Readings, layout: Layout | None = None, options: FitOptions = _DEFAULTS) -> list[Outcome]:
     """A Fit or TooFewLinks for each floor, band and class that has links, and any FloorLoss.
 
-    A link between placed APs takes its geometry from `layout`. Any other takes it from the readings'
-    `distance_m` and `los`, or is left out.
+    Each directed link gives one `y = Pt + Gt + Gr - Pr - 20 log10 f`, in dB with f in MHz, which is regressed on
+    the models of `Candidate`. `ols` is least squares on the links that were heard. `ml` is a Tobit regression, `y =
+    model - a[tx] - b[rx] + e`, with random offsets a and b, in which an unheard pair counts as beyond its list's
+    censoring level.
+
+    A link between placed APs takes its geometry from `layout`. Any other takes it from the readings' `distance_m`
+    and `los`, or is left out.
     """
     layout = layout or Layout(Site(()))
     ids = ap_ids(readings)
@@ -64,8 +69,8 @@ class _Band:
         layout = self._layout
         if not (place >= 0).any():
             return
-        hearing = hearing_of(self._means.links) if self._ml else None
-        links = PlacedLinks(layout, self._means.links, place, gain_dbi, hearing)
+        censoring = censoring_levels(self._means.links) if self._ml else None
+        links = PlacedLinks(layout, self._means.links, place, gain_dbi, censoring)
         names = [ap.name for ap in layout.aps]
         misplaced: set[str] = set()
         for floor in sorted(tx_floor for tx_floor, rx_floor in links.linked_floors() if tx_floor == rx_floor):
@@ -73,8 +78,8 @@ class _Band:
             kept = screened(layout, pairs) if self._ml else unscreened(pairs)
             misplaced.update(each.ap for each in kept.misplaced)
             for outcome in self._fit_classes(layout.site.floors[floor].name, kept, names):
-                if isinstance(outcome, Fit) and hearing and outcome.unheard:
-                    yield replace(outcome, floor_dbm=hearing.floor_dbm, list_cap=hearing.list_cap)
+                if isinstance(outcome, Fit) and censoring and outcome.unheard:
+                    yield replace(outcome, floor_dbm=censoring.floor_dbm, list_cap=censoring.list_cap)
                 else:
                     yield outcome
         trusted = np.array([name not in misplaced for name in names])

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from analyzers.arrays import Bools
-from analyzers.pathloss.candidates import independent, with_constant
+from analyzers.pathloss.candidates import independent_columns, with_constant
 from analyzers.pathloss.censored import CensoredRegression
 from analyzers.pathloss.least_squares import regress
 from analyzers.pathloss.likelihood import dropout_of
@@ -44,7 +44,7 @@ def floor_losses(
             walls[through] += layout.walls_crossed(pairs.rx[through], pairs.tx[through]).sum(axis=1)
             walls[through] /= 2
             x = with_constant(through, np.log10(pairs.distance_m), walls, np.minimum(walls, 1))
-            x = x[:, independent(x[heard])]
+            x = x[:, independent_columns(x[heard])]
             if options.estimator == "ols":
                 found = regress(x, pairs.y_db)
                 loss_db, error = float(found.coefficients[0]), float(found.errors[0])

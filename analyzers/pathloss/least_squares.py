@@ -11,6 +11,8 @@ from analyzers.pathloss.results import Candidate
 
 
 class Regression(NamedTuple):
+    """A least-squares fit. Arrays have shape (columns,)."""
+
     coefficients: Floats
     errors: Floats  #: Half the width of each 95% interval.
     squares: float  #: Q
@@ -18,6 +20,7 @@ class Regression(NamedTuple):
 
 
 def regress(x: Floats, y_db: Floats) -> Regression:
+    """Least squares of `y_db` (n,) on `x` (n, p), with t intervals and `sigma = sqrt(Q / (n - p))`."""
     coefficients = np.linalg.lstsq(x, y_db, rcond=None)[0]
     # Readings made with no noise at all would give an AIC of minus infinity.
     squares = max(float(np.sum((y_db - x @ coefficients) ** 2)), 1e-18 * len(y_db))
@@ -28,6 +31,7 @@ def regress(x: Floats, y_db: Floats) -> Regression:
 
 
 def fit_ols(design: Design, y_db: Floats) -> Candidate:
+    """`AIC = n (ln(2 pi Q / n) + 1) + 2 (p + 2)`, for p slopes and the residual sum of squares Q."""
     found, links = regress(design.x, y_db), len(y_db)
     total = float(np.var(y_db)) * links
     aic = links * (np.log(2 * np.pi * found.squares / links) + 1) + 2 * (design.parameters + 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from analyzers.arrays import Floats
 from analyzers.pathloss.breakpoint import fit_dual_slope
-from analyzers.pathloss.candidates import Design, can_fit, independent
+from analyzers.pathloss.candidates import Design, can_fit, independent_columns
 from analyzers.pathloss.censored import LEAST_DROPOUT, CensoredRegression, Solution
 from analyzers.pathloss.least_squares import regress
 from analyzers.pathloss.pairs import Pairs
@@ -52,7 +52,7 @@ def _with_free_breakpoint(design: Design, solution: Solution, pairs: Pairs) -> S
     if design.breakpoint_m is None:
         return solution
     step = pairs.distance_m > design.breakpoint_m
-    if not independent(np.insert(design.x, 2, step, axis=1)[pairs.heard]).all():
+    if not independent_columns(np.insert(design.x, 2, step, axis=1)[pairs.heard]).all():
         return solution
     return replace(solution, columns=np.insert(solution.columns, 2, step, axis=0), phi=np.insert(solution.phi, 2, 0))
 

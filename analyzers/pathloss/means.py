@@ -33,6 +33,8 @@ class LinkMeans:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BandMeans:
+    """The links of one band. `calibrated` is false if their power or frequency had to be assumed."""
+
     band: str
     links: LinkMeans
     notes: tuple[str, ...]
@@ -40,10 +42,12 @@ class BandMeans:
 
 
 def ap_ids(readings: Readings) -> list[str]:
+    """Every AP id of `readings.links`, once, in order of appearance."""
     return list(dict.fromkeys(ap for link in readings.links for ap in link[:2]))
 
 
 def means_by_band(readings: Readings, ids: list[str], options: FitOptions) -> Iterator[BandMeans]:
+    """Each link's mean in dB, with unknown powers and frequencies filled in. `ids` is from `ap_ids`."""
     flag_band = band_of_freq(options.freq_mhz or 0) or ""
     bands = [*BANDS, ""]
     link_band = np.array([bands.index(link.band or flag_band) for link in readings.links], np.int8)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analyzers.arrays import Bools, Floats
-from analyzers.pathloss.candidates import independent, with_constant
+from analyzers.pathloss.candidates import independent_columns, with_constant
 from analyzers.pathloss.censored import CensoredRegression, Solution, row_terms
 from analyzers.pathloss.pairs import Pairs
 from analyzers.site import Layout
@@ -15,11 +15,11 @@ _LEAST_MOVE_M = 3.0
 #: No building is known better than this, however well its readings happen to fit.
 _LEAST_SIGMA_DB = 2.0
 _OFFSET_SD_DB = 4.0
-#: Neither one wild link nor a broken antenna may cost a place more log-likelihood than these.
+#: Neither one outlying link nor a broken antenna may cost a place more log-likelihood than these.
 _WORST_LINK = 8.0
 _WORST_OFFSET = 4.0
 _MOST_FITTED_PAIRS = 12_000
-_MOST_ACQUITTALS = 3
+_MOST_CONFIRMED = 3
 
 
 class _Line(NamedTuple):
@@ -31,23 +31,23 @@ def find_misplaced(layout: Layout, pairs: Pairs, x: Floats, dropout: float) -> d
     """The likelier (x, y) of each misplaced AP of one floor. `x` holds all that is known of each path."""
     aps = len(np.union1d(pairs.tx, pairs.rx))
     found: dict[int, Floats] = {}
-    acquitted: list[int] = []
+    confirmed: list[int] = []
     trusted = np.ones(len(pairs), bool)
-    misfit = None
-    while aps >= _LEAST_APS and len(found) < min(max(2, aps // 5), 50) and len(acquitted) < _MOST_ACQUITTALS:
-        if misfit is None:
+    overdispersion = None
+    while aps >= _LEAST_APS and len(found) < min(max(2, aps // 5), 50) and len(confirmed) < _MOST_CONFIRMED:
+        if overdispersion is None:
             if (line := _fit(pairs, x, trusted, dropout)) is None:
                 break
-            misfit = _misfit(pairs.take(trusted), x[trusted], line, len(layout.aps))
-        misfit[acquitted] = 0
-        if misfit[suspect := int(misfit.argmax())] < 2:
+            overdispersion = _overdispersion(pairs.take(trusted), x[trusted], line, len(layout.aps))
+        overdispersion[confirmed] = 0
+        if overdispersion[suspect := int(overdispersion.argmax())] < 2:
             break
         own = trusted & ((pairs.tx == suspect) | (pairs.rx == suspect))
         place = _better_place(layout, suspect, pairs, x, own, trusted & ~own, dropout, 7 + np.log(aps))
         if place is None:
-            acquitted.append(suspect)
+            confirmed.append(suspect)
         else:
-            found[suspect], trusted, misfit = place, trusted & ~own, None
+            found[suspect], trusted, overdispersion = place, trusted & ~own, None
     return found
 
 
@@ -58,14 +58,14 @@ def _fit(pairs: Pairs, x: Floats, rows: Bools, dropout: float) -> _Line | None:
     sample, x = pairs.take(chosen), x[chosen]
     if sample.heard.sum() < x.shape[1] + 10:
         return None
-    keep = independent(x[sample.heard])
+    keep = independent_columns(x[sample.heard])
     solution: Solution = CensoredRegression(sample, dropout, offsets=False).solve(x[:, keep])
     coefficients = np.zeros(x.shape[1])
     coefficients[keep] = solution.coefficients
     return _Line(coefficients, max(solution.sigma_db, _LEAST_SIGMA_DB))
 
 
-def _misfit(pairs: Pairs, x: Floats, line: _Line, aps: int) -> Floats:
+def _overdispersion(pairs: Pairs, x: Floats, line: _Line, aps: int) -> Floats:
     """For each AP, by how many standard deviations its residuals scatter more than they should."""
     z = (pairs.bound_db - x @ line.coefficients) / line.sigma_db
     _, score, weight = row_terms(np.where(pairs.heard, z, np.minimum(z, 5)), pairs.heard, 0.0)
@@ -87,7 +87,7 @@ def _better_place(
     if stated_line is None or line is None:
         return None
     links = pairs.take(own)
-    stated = _support(links, ap, (x[own] @ stated_line.coefficients)[None], stated_line.sigma_db, dropout)[0]
+    stated = _log_likelihood(links, ap, (x[own] @ stated_line.coefficients)[None], stated_line.sigma_db, dropout)[0]
     partner = np.where(links.tx == ap, links.rx, links.tx)
     (partner_x, partner_y), rise_m = layout.xy_m[partner].T, layout.height_m[partner] - layout.height_m[ap]
     low, high = layout.xy_m[partner].min(axis=0), layout.xy_m[partner].max(axis=0)
@@ -97,14 +97,14 @@ def _better_place(
         grid = place + reach_m * np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
         squared_m2 = (grid[:, :1] - partner_x) ** 2 + (grid[:, 1:] - partner_y) ** 2 + rise_m**2
         expected_db = line.coefficients[0] * 0.5 * np.log10(np.maximum(squared_m2, 1)) + line.coefficients[1]
-        support = _support(links, ap, expected_db, line.sigma_db, dropout)
-        place, best, reach_m = grid[support.argmax()], support.max(), reach_m * 2 / (steps - 1)
+        log_likelihood = _log_likelihood(links, ap, expected_db, line.sigma_db, dropout)
+        place, best, reach_m = grid[log_likelihood.argmax()], log_likelihood.max(), reach_m * 2 / (steps - 1)
     # Halved, because the two directions of a pair may be one piece of evidence.
     moved = (best - stated) / 2 > needed and np.hypot(*(place - layout.xy_m[ap])) >= _LEAST_MOVE_M
     return place if moved else None
 
 
-def _support(links: Pairs, ap: int, expected_db: Floats, sigma_db: float, dropout: float) -> Floats:
+def _log_likelihood(links: Pairs, ap: int, expected_db: Floats, sigma_db: float, dropout: float) -> Floats:
     """The log-likelihood of each row of `expected_db` (places, links), with the AP's offsets fitted."""
     total = np.full(len(expected_db), -links.heard.sum() * np.log(sigma_db))
     precision = (sigma_db / _OFFSET_SD_DB) ** 2

@@ -23,10 +23,11 @@ class PathLossModel:
     source: str = ""
 
     def loss_db(self, distance_m: ArrayLike, freq_mhz: ArrayLike) -> Floats:
+        """`20 log10 f + N log10 d + C`. The two arguments broadcast to the shape of the result."""
         return 20 * np.log10(freq_mhz) + self.n * np.log10(distance_m) + self.c
 
     def reach_m(self, loss_db: float, freq_mhz: float) -> float:
-        """The distance at which the loss reaches `loss_db`."""
+        """The distance at which the loss reaches `loss_db`: `10^((L - 20 log10 f - C) / N)`, of scalars."""
         decades = (loss_db - 20 * math.log10(freq_mhz) - self.c) / self.n
         return math.inf if decades > 300 else 10**decades
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.pathloss.hearing import Hearing
+from analyzers.pathloss.censoring_levels import CensoringLevels
 from analyzers.pathloss.means import LinkMeans
 from analyzers.site import Layout
 
@@ -39,6 +39,7 @@ class Pairs:
 
     @property
     def heard(self) -> Bools:
+        """The uncensored rows: `y <= limit`."""
         return self.y_db <= self.limit_db + 1e-6
 
     @property
@@ -59,20 +60,20 @@ class PlacedLinks:
     """One band's links between placed APs. `place` is each AP id's number in the layout, or -1."""
 
     def __init__(
-        self, layout: Layout, links: LinkMeans, place: Ints, gain_dbi: Floats, hearing: Hearing | None
+        self, layout: Layout, links: LinkMeans, place: Ints, gain_dbi: Floats, censoring: CensoringLevels | None
     ) -> None:
-        self._layout, self._censored = layout, hearing is not None
+        self._layout, self._censored = layout, censoring is not None
         tx, rx = place[links.tx], place[links.rx]
         sent_db, received_db = links.power_dbm + gain_dbi[links.tx], gain_dbi[links.rx] - links.freq_db
-        level_dbm = hearing.level_dbm if hearing else links.rssi_dbm
+        level_dbm = censoring.level_dbm if censoring else links.rssi_dbm
         placed = (tx >= 0) & (rx >= 0) & (tx != rx)
         self._tx, self._rx, self._y_db = tx[placed], rx[placed], (sent_db + received_db - level_dbm)[placed]
-        if hearing is None:
+        if censoring is None:
             return
         # NaN marks an AP that nobody heard, or that has no whole list. Neither is evidence.
-        senders, listeners = tx >= 0, (rx >= 0) & ~np.isnan(hearing.limit_dbm)
+        senders, listeners = tx >= 0, (rx >= 0) & ~np.isnan(censoring.limit_dbm)
         self._sent_db = _mean_per_ap(tx[senders], sent_db[senders], len(layout.aps))
-        self._reach_db = _mean_per_ap(rx[listeners], (received_db - hearing.limit_dbm)[listeners], len(layout.aps))
+        self._reach_db = _mean_per_ap(rx[listeners], (received_db - censoring.limit_dbm)[listeners], len(layout.aps))
 
     def linked_floors(self) -> set[tuple[int, int]]:
         """The (sender's, listener's) floors of every link."""

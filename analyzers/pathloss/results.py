@@ -11,7 +11,14 @@ from analyzers.arrays import Bools, Floats
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """One model fitted to one set of links."""
+    """One model fitted to one set of links. Distances are metres, and `c` is in dB.
+
+    direct        y = N log10 d + C
+    two_segment   y = N1 log10 d1 + N2 log10 d2 + C       d1 to the first corner, d2 from there on
+    route         y = N log10 (d1 + d2) + C
+    dual_slope    y = N1 log10 min(d, b) + N2 log10 max(d / b, 1) + C
+    multi_wall    y = N log10 d + sum(walls crossed * loss of their material) + C
+    """
 
     model: str  #: direct, two_segment, route, dual_slope or multi_wall.
     n: tuple[float, ...]  #: The slopes, in dB per decade.
@@ -26,7 +33,7 @@ class Candidate:
 
 
 class Misplaced(NamedTuple):
-    """An AP whose readings do not fit its place, and the place that they suggest."""
+    """An AP whose readings do not fit its place, and the (x, y) in metres that they suggest."""
 
     ap: str
     x: float
@@ -64,11 +71,15 @@ class Group:
 
 @dataclass(frozen=True, kw_only=True)
 class TooFewLinks(Group):
+    """A group that could not be fitted, and why."""
+
     reason: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit(Group):
+    """Every candidate that could be fitted to a group's links."""
+
     estimator: str
     candidates: tuple[Candidate, ...]  #: `direct` comes first.
     points: Points
@@ -83,6 +94,7 @@ class Fit(Group):
 
     @property
     def best(self) -> Candidate:
+        """The candidate with the least AIC."""
         return min(self.candidates, key=lambda candidate: candidate.aic)
 
     @property
@@ -94,7 +106,10 @@ class Fit(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class FloorLoss:
-    """What the slab between two aligned floors adds."""
+    """What the slab between two aligned floors adds, with its 95% interval.
+
+    `y = loss_db [through the slab] + N log10 d + W walls + B min(walls, 1) + C`
+    """
 
     floors: tuple[str, str]  #: Lower, upper.
     band: str | None

@@ -21,6 +21,8 @@ _SAME_PLACE = "links between APs that the site puts in about the same place were
 
 @dataclass(frozen=True)
 class Screened:
+    """The pairs to fit. `dropout` is the chance that one is missing for another reason than weakness."""
+
     pairs: Pairs
     notes: tuple[str, ...] = ()
     misplaced: tuple[Misplaced, ...] = ()
@@ -34,9 +36,10 @@ def unscreened(pairs: Pairs) -> Screened:
 
 
 def screened(layout: Layout, pairs: Pairs) -> Screened:
+    """Without links under 1 m, the links of misplaced APs, and the far pairs of a very large floor."""
     apart = pairs.distance_m >= SHORTEST_LINK_M
     pairs, notes = pairs.take(apart), [] if apart.all() else [_SAME_PLACE]
-    x = _all_that_is_known(layout, pairs)
+    x = _full_design(layout, pairs)
     places = find_misplaced(layout, pairs, x, dropout_of(pairs, x))
     sound = ~np.isin(pairs.tx, list(places)) & ~np.isin(pairs.rx, list(places))
     if (sound & ~pairs.near & pairs.heard).any():
@@ -51,7 +54,7 @@ def screened(layout: Layout, pairs: Pairs) -> Screened:
     return Screened(pairs, tuple(notes), misplaced, dropout)
 
 
-def _all_that_is_known(layout: Layout, pairs: Pairs) -> Floats:
+def _full_design(layout: Layout, pairs: Pairs) -> Floats:
     """One generous design for both classes, against which an AP or an absence can be judged odd."""
     decades, walls = np.log10(pairs.distance_m), layout.walls_crossed(pairs.tx, pairs.rx)
     count = walls.sum(axis=1)

@@ -25,12 +25,13 @@ class Panel:
 
 
 def panel_figures(material: Material, freq_mhz: float) -> Panel:
+    """`20 log10 |T|`, `20 log10 |R|` and `1 - |T|^2 - |R|^2`, from the slab's coefficients T and R."""
     passed, reflected = (abs(law(material, freq_mhz, np.ones(1))[0, 0]) ** 2 for law in (transmission, reflection))
     return Panel(float(decibels(passed)), float(decibels(reflected)), max(float(1 - passed - reflected), 0.0))
 
 
 def with_panels(scene: Scene, height_m: float, panel: Material = MATERIALS["rock_wool"]) -> Scene:
-    """The room up to the panels. Panel, air gap and ceiling reflect as one layered face."""
+    """The room up to the panels, `height_m` above the floor. Panel, air gap and ceiling reflect as one face."""
     if scene.room is None:
         raise SceneError("is required for an absorbing ceiling; add it", "room")
     width_m, depth_m, ceiling_m = scene.room.size
@@ -55,4 +56,8 @@ def with_panels(scene: Scene, height_m: float, panel: Material = MATERIALS["rock
 
 
 def verdict(delay_spread_ns: float) -> Literal["harmless", "marginal", "harmful"]:
+    """Arikawa's rule for 802.11a: harmless up to 100 ns, and harmful from 200 ns.
+
+    Near a border a modelled spread cannot settle it: see `cluttered_spread_ns`.
+    """
     return "harmless" if delay_spread_ns <= HARMLESS_NS else "marginal" if delay_spread_ns < HARMFUL_NS else "harmful"

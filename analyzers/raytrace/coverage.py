@@ -8,7 +8,7 @@ from analyzers.arrays import Floats
 from analyzers.raytrace.paths import Reception, reception
 from analyzers.raytrace.scene import CLEARANCE_M, Scene, SceneError
 from analyzers.raytrace.tracer import Tracer, tracer_for
-from analyzers.raytrace.vectors import Progress, norm, silent
+from analyzers.raytrace.vectors import Progress, no_progress, norm
 
 MAX_GRID_POINTS = 250_000
 
@@ -24,6 +24,7 @@ class Grid:
 
     @classmethod
     def over(cls, low: Floats, high: Floats, step_m: float, height_m: float) -> "Grid":
+        """Centred in the box between the (3,) corners `low` and `high`, in metres."""
         counts = np.maximum(np.floor((high - low)[:2] / step_m + 1e-9), 1)
         if counts.prod() > MAX_GRID_POINTS:
             raise SceneError(
@@ -35,12 +36,16 @@ class Grid:
 
     @property
     def points(self) -> Floats:
+        """(y * x, 3), in metres."""
         x_m, y_m = np.meshgrid(self.x_m, self.y_m)
         return np.column_stack([x_m.ravel(), y_m.ravel(), np.full(x_m.size, self.height_m)])
 
 
-def receive_at(scene: Scene, points: Floats, progress: Progress = silent) -> Reception:
-    """What the receiver would get at each of the (n, 3) points. Where it cannot stand it gets nothing."""
+def receive_at(scene: Scene, points: Floats, progress: Progress = no_progress) -> Reception:
+    """What the receiver would get at each of the (n, 3) points, in metres. `Reception` gives the equations.
+
+    Where it cannot stand it gets nothing.
+    """
     scene.check()
     tx = np.array(scene.tx.position, float)
     return receive_from(tracer_for(scene), scene, tx, np.asarray(points, float), progress)

@@ -15,7 +15,7 @@ from analyzers.raytrace.em.fresnel import transmission
 from analyzers.raytrace.materials import MATERIALS, Material
 from analyzers.raytrace.scene import Antenna, Room, Scene, SceneError, ThinWall
 from analyzers.raytrace.tracer import Tracer, tracer_for
-from analyzers.raytrace.vectors import Progress, part_of, silent
+from analyzers.raytrace.vectors import Progress, no_progress, part_of
 from analyzers.site import Layout, Wall
 
 DEFAULT_CEILING_M = 3.0
@@ -74,10 +74,11 @@ class FloorScene:
         self._tracer = tracer_for(self.scene)
 
     def between(self, tx: int, rx: int) -> Scene:
+        """The scene with its antennas at two of the layout's APs."""
         one, other = (Antenna(tuple(self.places[ap].tolist()), "isotropic") for ap in (tx, rx))
         return replace(self.scene, tx=one, rx=other)
 
-    def gains_db(self, tx: Ints, rx: Ints, progress: Progress = silent) -> Floats:
+    def gains_db(self, tx: Ints, rx: Ints, progress: Progress = no_progress) -> Floats:
         """The power sum between each pair of APs. It is the same both ways, so each pair is traced once."""
         one_sender = len(np.unique(tx)) == 1
         pairs = np.column_stack([tx, rx]) if one_sender else np.sort(np.column_stack([tx, rx]))
@@ -91,7 +92,9 @@ class FloorScene:
             raise SceneError(f"a receiver at {height_m:g} m is not between the floor and the ceiling; lower it")
         return grid
 
-    def coverage(self, grid: Grid, aps: Ints, eirp_dbm: Floats, progress: Progress = silent) -> tuple[Floats, Ints]:
+    def coverage(
+        self, grid: Grid, aps: Ints, eirp_dbm: Floats, progress: Progress = no_progress
+    ) -> tuple[Floats, Ints]:
         """The strongest level at each point, and which of `aps` gives it, or -1."""
         points = grid.points
         nearest = KDTree(self.places[aps]).query(points, range(1, min(_NEAREST_APS, len(aps)) + 1))[1]

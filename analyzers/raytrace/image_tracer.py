@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.raytrace.em.fields import carry, radiated
+from analyzers.raytrace.em.fields import propagate, radiated
 from analyzers.raytrace.em.fresnel import Surfaces
 from analyzers.raytrace.em.utd import diffracted
 from analyzers.raytrace.geometry import ties
-from analyzers.raytrace.geometry.bends import Bends, Sightings, bends, sightings
-from analyzers.raytrace.geometry.crossings import Crossings, Obstacles
+from analyzers.raytrace.geometry.crossings import Obstacles, SlabCrossings
+from analyzers.raytrace.geometry.diffractions import Diffractions, LitEdges, diffractions_between, lit_edges
 from analyzers.raytrace.geometry.edges import Edges, edges_of
 from analyzers.raytrace.geometry.faces import faces_of
 from analyzers.raytrace.geometry.rays import Rays, trace_back
 from analyzers.raytrace.geometry.solids import Solids
-from analyzers.raytrace.geometry.tree import Images, Mirrors
+from analyzers.raytrace.geometry.tree import Images, ImageTree
 from analyzers.raytrace.paths import Paths
 from analyzers.raytrace.scene import Scene, SceneError
-from analyzers.raytrace.vectors import LIGHT_M_PER_S, Progress, dot, part_of, pieces, silent
+from analyzers.raytrace.vectors import LIGHT_M_PER_S, Progress, dot, no_progress, part_of, pieces
 
 MAX_DIFFRACTED_PATHS = 2_000_000
 _IMAGES_AT_ONCE = 200_000
@@ -44,14 +44,14 @@ class ImageTracer:
             # A rim is far narrower than a Fresnel zone. Its diffraction stands for all that it scatters.
             reflects &= ~self._edges.on_rim(self._faces.centre)
         edges = len(self._edges.length_m) if self._edges else 0
-        self._mirrors = Mirrors(self._faces, np.flatnonzero(reflects), edges, self._tolerance_m)
+        self._tree = ImageTree(self._faces, np.flatnonzero(reflects), edges, self._tolerance_m)
         self._obstacles = Obstacles(self._faces, self._scale_m, self._tolerance_m)
 
-    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
-        receivers = ties.nudged(receivers, self._scale_m)
-        images = self._mirrors.grow(ties.nudged(tx, self._scale_m)[None], self._scene.max_reflections)
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = no_progress) -> Iterator[tuple[slice, Paths]]:
+        receivers = ties.perturbed(receivers, self._scale_m)
+        images = self._tree.grow(ties.perturbed(tx, self._scale_m)[None], self._scene.max_reflections)
         edges = self._edges if self._edges and len(self._edges.length_m) else None
-        sent = sightings(images, edges, self._tolerance_m) if edges else None
+        sent = lit_edges(images, edges, self._tolerance_m) if edges else None
         work = len(images) * (10 if edges else 1) + len(self._faces.share)
         for group in pieces(len(receivers), _IMAGES_AT_ONCE // work):
             step = part_of(progress, group.start, group.stop - group.start, len(receivers))
@@ -70,7 +70,7 @@ class ImageTracer:
             rays = rays.take(real)
             crossings, through = self._obstacles.crossed_by(rays)
             rays, crossings = rays.take(through), crossings.take(through)
-            wave = carry(scene.tx.pattern, rays, crossings, self._faces, self._surfaces)
+            wave = propagate(scene.tx.pattern, rays, crossings, self._faces, self._surfaces)
             picked_up = dot(wave.field, radiated(scene.rx.pattern, -wave.arriving))
             # As wide as the corners of diffracted paths, which join these.
             columns = np.minimum(np.arange(2 * rays.corners.shape[1]), rays.corners.shape[1] - 1)
@@ -90,16 +90,16 @@ class ImageTracer:
     def _diffracted(
         self,
         images: Images,
-        sent: Sightings,
+        sent: LitEdges,
         edges: Edges,
         receivers: Floats,
         keep_corners: bool,
         progress: Progress,
     ) -> Iterator[Paths]:
         depth = self._scene.max_reflections
-        echoes = self._mirrors.grow(receivers, depth)
+        echoes = self._tree.grow(receivers, depth)
         count = 0
-        for found, done in bends(sent, sightings(echoes, edges, self._tolerance_m), edges, depth):
+        for found, done in diffractions_between(sent, lit_edges(echoes, edges, self._tolerance_m), edges, depth):
             paths = self._over_edges(found, edges, (images, echoes), keep_corners)
             count += len(paths)
             if count > MAX_DIFFRACTED_PATHS:
@@ -111,7 +111,7 @@ class ImageTracer:
             progress(done)
             yield paths
 
-    def _over_edges(self, found: Bends, edges: Edges, trees: tuple[Images, Images], keep_corners: bool) -> Paths:
+    def _over_edges(self, found: Diffractions, edges: Edges, trees: tuple[Images, Images], keep_corners: bool) -> Paths:
         scene = self._scene
         (out, out_real), (back, back_real) = (
             self._trace_back(tree, found.image[side], found.point[side]) for side, tree in enumerate(trees)
@@ -122,8 +122,8 @@ class ImageTracer:
         through = out_through & back_through
         found, out, back = found.take(through), out.take(through), back.take(through)
         out_slabs, back_slabs = out_slabs.take(through), back_slabs.take(through)
-        sent = carry(scene.tx.pattern, out, out_slabs, self._faces, self._surfaces)
-        heard = carry(scene.rx.pattern, back, back_slabs, self._faces, self._surfaces)
+        sent = propagate(scene.tx.pattern, out, out_slabs, self._faces, self._surfaces)
+        heard = propagate(scene.rx.pattern, back, back_slabs, self._faces, self._surfaces)
         picked_up = diffracted(found, edges, self._surfaces, sent.field, heard.field)
         kept = slice(None if keep_corners else 0)
         return Paths(
@@ -142,5 +142,5 @@ class ImageTracer:
     def _trace_back(self, images: Images, image: Ints, targets: Floats) -> tuple[Rays, Bools]:
         return trace_back(images, image, targets, self._faces, int(self._scene.max_reflections), self._tolerance_m)
 
-    def _slabs(self, crossings: Crossings, rays: int) -> Ints:
+    def _slabs(self, crossings: SlabCrossings, rays: int) -> Ints:
         return np.ceil(np.bincount(crossings.ray, self._faces.share[crossings.face], rays)).astype(int)

@@ -27,12 +27,14 @@ class Material:
     backing: "tuple[float, Material] | None" = None
 
     def relative_permittivity(self, freq_mhz: float) -> complex:
+        """`permittivity - j (loss + sigma / (2 pi f e0))`"""
         freq_ghz = freq_mhz / 1e3
         real = self.permittivity + self.permittivity_slope * (min(max(freq_ghz, 2.4), 5.2) - 2.4)
         sigma = self.conductivity * freq_ghz**self.conductivity_exponent
         return complex(real, -self.loss - sigma / (2e6 * math.pi * freq_mhz * _VACUUM_F_PER_M))
 
     def slab(self, thickness_m: float) -> "Material":
+        """The same material as a slab in air."""
         return replace(self, thickness_m=thickness_m)
 
 

@@ -6,14 +6,17 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.raytrace.vectors import Complexes, Progress, decibels, pieces, silent
+from analyzers.raytrace.vectors import Complexes, Progress, decibels, no_progress, pieces
 
 _TERMS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Paths:
-    """n paths, in no set order. The channel is the sum of `gain * exp(-j 2 pi f delay_s)`."""
+    """n paths, in no set order, in arrays of shape (n,) unless noted.
+
+    The channel is the sum of `gain * exp(-j 2 pi f delay_s)`.
+    """
 
     freq_mhz: float
     receiver: Ints  #: Which receiver, where several were traced.
@@ -28,6 +31,7 @@ class Paths:
 
     @classmethod
     def join(cls, parts: Sequence["Paths"]) -> "Paths":
+        """All the paths of `parts`, which share one frequency."""
         if len(parts) == 1:
             return parts[0]
         names = [field.name for field in fields(cls) if field.name != "freq_mhz"]
@@ -39,22 +43,29 @@ class Paths:
 
     @property
     def power(self) -> Floats:
+        """(n,): the linear power gain, `|gain|^2`."""
         return self.gain.real**2 + self.gain.imag**2
 
     @property
     def phasor(self) -> Complexes:
-        """Each path's part of the channel at the traced frequency."""
+        """(n,): each path's part of the channel at the traced frequency, `gain * exp(-j 2 pi f delay_s)`."""
         return self.gain * np.exp(-2e6j * np.pi * self.freq_mhz * self.delay_s)
 
     @property
     def is_direct(self) -> Bools:
-        """The straight path, even where it passes through slabs."""
+        """(n,): the straight path, even where it passes through slabs."""
         return (self.reflections == 0) & (self.diffractions == 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Reception:
-    """One entry for each receiver. A figure is NaN where no power arrives."""
+    """Arrays of shape (receivers,). A figure is NaN where no power arrives.
+
+    With each path's power p and delay t after the first:
+
+        power_sum_db = 10 log10 sum p           coherent_db = 10 log10 |sum phasor|^2
+        mean_delay_ns = sum p t / sum p         delay_spread_ns = sqrt(sum p (t - mean)^2 / sum p)
+    """
 
     paths: Ints
     power_sum_db: Floats  #: The paths' powers added: the local mean.
@@ -65,6 +76,8 @@ class Reception:
 
 
 def reception(paths: Paths, receivers: int = 1) -> Reception:
+    """The figures of `Reception`, for the receivers that `paths.receiver` numbers from 0."""
+
     def total(values: Floats) -> Floats:
         return np.bincount(paths.receiver, values, receivers).astype(float)
 
@@ -88,14 +101,17 @@ def reception(paths: Paths, receivers: int = 1) -> Reception:
 
 
 def delay_profile(paths: Paths, bin_ns: float) -> tuple[Floats, Floats]:
-    """The start in ns, and the power in dB, of each bin that holds any."""
+    """The power delay profile: the start in ns, and `10 log10 sum |gain|^2`, of each bin that holds any.
+
+    Both arrays have shape (bins,).
+    """
     bins, number = np.unique(np.floor(paths.delay_s * 1e9 / bin_ns), return_inverse=True)
     power = np.bincount(number, paths.power, len(bins))
     return bins[power > 0] * bin_ns, decibels(power[power > 0])
 
 
-def frequency_response(paths: Paths, freq_mhz: Floats, progress: Progress = silent) -> Complexes:
-    """The channel at other frequencies, with each path's gain falling as 1/f and otherwise held."""
+def frequency_response(paths: Paths, freq_mhz: Floats, progress: Progress = no_progress) -> Complexes:
+    """The channel at (n,) other frequencies: `T(f) = (f0 / f) sum gain exp(-j 2 pi f delay_s)`, complex, (n,)."""
     response = np.zeros(len(freq_mhz), complex)
     for rows in pieces(len(paths), _TERMS_AT_ONCE // len(freq_mhz)):
         response += np.exp(-2e6j * np.pi * np.outer(freq_mhz, paths.delay_s[rows])) @ paths.gain[rows]

@@ -19,7 +19,14 @@ _ANGLES = 64
 
 
 def cluttered_spread_ns(scene: Scene, scatter: float = SCATTER) -> float:
-    """`scatter` is the fraction of the power that each reflection scatters."""
+    """The RMS delay spread of the scene's room. `scatter` is the share of the power that each reflection scatters.
+
+    The energy E by direction follows `dE/ds = -(loss + scatter) E + rescattered energy` along the path length s.
+    `spread_of_parts` then adds the direct path.
+
+    `SCATTER` and the foil's reflection were fitted to Arikawa's room at 5 GHz, so the 215 ns that it gives there is
+    no prediction. At 2.4 GHz with panels it gives 87 ns, where 114 ns was measured.
+    """
     if scene.room is None:
         raise SceneError("is required for a reverberation time; add it", "room")
     size = np.array(scene.room.size)
@@ -60,6 +67,10 @@ def cluttered_spread_ns(scene: Scene, scatter: float = SCATTER) -> float:
 
 
 def spread_of_parts(k_factor: float, mean_delay_ns: float, multipath_spread_ns: float) -> float:
-    """The delay spread from the direct path's K, and the other paths' mean delay after it and own spread."""
+    """The delay spread in ns from the direct path's linear K, and the other paths' mean delay and own spread.
+
+    `spread^2 = s ((1 - s) mean_delay^2 + multipath_spread^2)`, with `s = 1 / (1 + K)`, of scalars.
+    The mean delay counts from the direct path.
+    """
     scattered = 1 / (1 + k_factor)
     return float(np.sqrt(scattered * ((1 - scattered) * mean_delay_ns**2 + multipath_spread_ns**2)))

@@ -25,7 +25,7 @@ class SceneError(ValueError):
 
 @dataclass(frozen=True)
 class Room:
-    """Spans from the origin to `size`. Nothing that leaves it comes back."""
+    """Spans from the origin to `size`, (x, y, z) in metres. Nothing that leaves it comes back."""
 
     size: Vector
     faces: tuple[Material, ...]  #: x_min, x_max, y_min, y_max, floor, ceiling
@@ -33,7 +33,10 @@ class Room:
 
 @dataclass(frozen=True)
 class Box:
-    """Lies along the axes, and may be flat in one. Rays pass through it if its material is a slab."""
+    """Lies along the axes between two (x, y, z) corners in metres, and may be flat in one.
+
+    Rays pass through it if its material is a slab.
+    """
 
     low: Vector
     high: Vector
@@ -42,7 +45,7 @@ class Box:
 
 @dataclass(frozen=True)
 class ThinWall:
-    """An upright sheet at any angle in the plan."""
+    """An upright sheet between two (x, y) points in metres, at any angle in the plan."""
 
     start: tuple[float, float]
     end: tuple[float, float]
@@ -53,7 +56,7 @@ class ThinWall:
 
 @dataclass(frozen=True)
 class Antenna:
-    """Vertically polarised. With several `elements` it is a line array, centred on `position`."""
+    """Vertically polarised, at (x, y, z) in metres. With several `elements` it is a line array, centred there."""
 
     position: Vector
     pattern: Literal["dipole", "isotropic"] = "dipole"
@@ -64,6 +67,8 @@ class Antenna:
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
+    """All that a trace needs. `max_reflections` counts over a whole path, and `max_diffractions` is 0 or 1."""
+
     freq_mhz: float
     tx: Antenna
     rx: Antenna
@@ -75,14 +80,16 @@ class Scene:
 
     @property
     def wavelength_m(self) -> float:
+        """`c / f`"""
         return LIGHT_M_PER_S / (self.freq_mhz * 1e6)
 
     @property
     def is_empty_room(self) -> bool:
+        """Whether it is a room with no box or wall, which the image lattice can trace."""
         return self.room is not None and not self.boxes and not self.walls
 
     def bounds(self) -> tuple[Floats, Floats]:
-        """The lowest and highest corner of the room, or else of all that is in the scene."""
+        """The lowest and highest corner, each (3,) in metres, of the room or else of all that is in the scene."""
         if self.room:
             return np.zeros(3), np.array(self.room.size, float)
         points = [self.tx.position, self.rx.position]
@@ -92,7 +99,7 @@ class Scene:
         return np.min(points, axis=0).astype(float), np.max(points, axis=0).astype(float)
 
     def is_free(self, points: Floats) -> Bools:
-        """Whether an antenna can stand at each of the (n, 3) points."""
+        """(n,): whether an antenna can stand at each of the (n, 3) points, in metres."""
         free = np.ones(len(points), bool)
         if self.room:
             free &= ((points >= CLEARANCE_M) & (points <= np.subtract(self.room.size, CLEARANCE_M))).all(1)

@@ -12,7 +12,7 @@ from analyzers.raytrace.geometry import lattice, ties
 from analyzers.raytrace.image_tracer import ImageTracer
 from analyzers.raytrace.paths import Paths
 from analyzers.raytrace.scene import Room, Scene
-from analyzers.raytrace.vectors import LIGHT_M_PER_S, Progress, pieces, silent
+from analyzers.raytrace.vectors import LIGHT_M_PER_S, Progress, no_progress, pieces
 
 #: Paths times reflections in one step: small enough for the processor's cache.
 _BOUNCES_AT_ONCE = 60_000
@@ -21,25 +21,30 @@ _BOUNCES_AT_ONCE = 60_000
 class Tracer(Protocol):
     """Traces one scene between any places. The places are not checked."""
 
-    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = no_progress) -> Iterator[tuple[slice, Paths]]:
         """The (n, 3) receivers a few at a time, with all their paths, in which they count from 0."""
 
 
 def tracer_for(scene: Scene) -> Tracer:
+    """The image lattice for an empty room, and the image tree for anything else."""
     return LatticeTracer(scene, scene.room) if scene.room and scene.is_empty_room else ImageTracer(scene)
 
 
-def trace(scene: Scene, progress: Progress = silent) -> Paths:
-    """Every path between the centres of the two antennas. Raises SceneError."""
+def trace(scene: Scene, progress: Progress = no_progress) -> Paths:
+    """Every path between the centres of the two antennas, by the image method. Raises SceneError.
+
+    A reflected path of length s has `gain = wavelength / (4 pi s)` times both patterns and each face's Fresnel
+    coefficients, and `delay_s = s / c`. A diffracted one also has the edge's UTD coefficient.
+    """
     scene.check()
     tx, rx = np.array(scene.tx.position, float), np.array([scene.rx.position], float)
     return next(tracer_for(scene).batches(tx, rx, progress))[1]
 
 
 def route(scene: Scene, paths: Paths, path: int) -> Floats:
-    """(n, 3): the corners of one of the paths that `trace` gave, from the sender to the receiver."""
+    """(n, 3) in metres: the corners of one of the paths that `trace` gave, from the sender to the receiver."""
     if scene.room and scene.is_empty_room:
-        tx = ties.nudged(np.array(scene.tx.position, float), ties.scale_m(scene))
+        tx = ties.perturbed(np.array(scene.tx.position, float), ties.scale_m(scene))
         length_m = paths.delay_s[path] * LIGHT_M_PER_S
         return lattice.fold(np.array(scene.room.size, float), tx, paths.departure[path], length_m)
     corners = paths.corners[path]
@@ -55,8 +60,8 @@ class LatticeTracer:
         self._cells = lattice.cells(scene.max_reflections, [face.reflects for face in room.faces])
         self._reflections = np.abs(self._cells).sum(1, dtype=np.int16)
 
-    def batches(self, tx: Floats, receivers: Floats, progress: Progress = silent) -> Iterator[tuple[slice, Paths]]:
-        tx, receivers = ties.nudged(tx, self._scale_m), ties.nudged(receivers, self._scale_m)
+    def batches(self, tx: Floats, receivers: Floats, progress: Progress = no_progress) -> Iterator[tuple[slice, Paths]]:
+        tx, receivers = ties.perturbed(tx, self._scale_m), ties.perturbed(receivers, self._scale_m)
         count = len(self._cells)
         at_once = max(_BOUNCES_AT_ONCE // (self._scene.max_reflections + 3), 2_000)
         for group in pieces(len(receivers), at_once // count):

@@ -16,7 +16,7 @@ Vector = tuple[float, float, float]
 Progress = Callable[[float], None]
 
 
-def silent(done: float) -> None:
+def no_progress(done: float) -> None:
     """The Progress that tells nobody."""
 
 
@@ -36,10 +36,12 @@ def dot(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
 
 
 def norm(a: Floats) -> Floats:
+    """The length along the last axis, of size 3."""
     return np.sqrt(dot(a, a))
 
 
 def unit(a: Floats) -> Floats:
+    """Scaled to length 1 along the last axis. A zero vector stays zero."""
     return a / np.maximum(norm(a), 1e-300)[..., None]
 
 

@@ -8,6 +8,8 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class PlacedAp:
+    """An AP at (x, y) in metres, `height_m` above its floor. `gain_dbi` is towards the horizon."""
+
     name: str
     x: float
     y: float
@@ -18,6 +20,8 @@ class PlacedAp:
 
 @dataclass(frozen=True)
 class Wall:
+    """An upright sheet between two (x, y) points in metres. `loss_db` is what the plan states for one crossing."""
+
     start: Point
     end: Point
     material: str = "wall"
@@ -27,6 +31,8 @@ class Wall:
 
 @dataclass(frozen=True)
 class Floor:
+    """One storey. Floors that have an `elevation_m` share their x and y origin. `ceiling_m` is above the floor."""
+
     name: str
     aps: tuple[PlacedAp, ...] = ()
     walls: tuple[Wall, ...] = ()
@@ -37,6 +43,8 @@ class Floor:
 
 @dataclass(frozen=True)
 class Site:
+    """A building or a campus. `Layout` answers questions about it."""
+
     floors: tuple[Floor, ...]
 
 

@@ -5,22 +5,14 @@ import numpy as np
 import pytest
 
 from analyzers.pathloss import FitOptions, fit_path_loss
-from analyzers.pathloss.hearing import hearing_of
+from analyzers.pathloss.censoring_levels import censoring_levels
 from analyzers.pathloss.means import ap_ids, means_by_band
 from analyzers.site import Layout
+from benchmarks.rigs.buildings import FREQ_MHZ, Radios, distances_m, log_distance_db, open_floor, scattered, site_of
 from collector.commands.inputs import load_readings
 from collector.files.sites import site_yaml
-from collector.shapes.fit_words import fit_remarks
-from collector.shapes.fits import fits_json
-from tests.support.buildings import (
-    FREQ_MHZ,
-    Radios,
-    distances_m,
-    log_distance_db,
-    open_floor,
-    scattered,
-    site_of,
-)
+from collector.render.serializers.fits import fits_json
+from collector.render.words.fits import fit_remarks
 from tests.support.machine import reference
 
 
@@ -122,7 +114,7 @@ def test_a_site_with_its_names_shuffled_is_called_out():
 
 def test_the_real_controllers_floor_and_cap_are_found():
     readings = load_readings([reference("snmp/ct5508-7.6.snmprec.gz")])
-    hearing = hearing_of(next(means_by_band(readings, ap_ids(readings), FitOptions())).links)
+    hearing = censoring_levels(next(means_by_band(readings, ap_ids(readings), FitOptions())).links)
     assert (hearing.floor_dbm, hearing.list_cap) == (-98, 34)
     # Its lists thin out below -93 dBm, so an absence is taken to say no more than that.
     assert np.median(hearing.limit_dbm) == pytest.approx(-93.5, abs=1)

@@ -13,18 +13,23 @@ from analyzers.fading.mrc.correction import mean_point
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Gain by angle in one plane, relative to the gain that the EIRP or the AP's gain already holds."""
+    """Gain by angle in one plane, relative to the gain that the EIRP or the AP's gain already holds.
+
+    Both arrays have shape (n,).
+    """
 
     angle_deg: Floats
     gain_db: Floats
 
     def at(self, angle_deg: ArrayLike) -> Floats:
-        """Linear in dB between the given angles, and round the circle."""
+        """The gain in dB, shaped as `angle_deg`: linear in dB between the given angles, and round the circle."""
         return np.interp(np.asarray(angle_deg, float), self.angle_deg, self.gain_db, period=360)
 
 
 @dataclass(frozen=True, eq=False)
 class Radiation:
+    """A sender's EIRP and azimuth pattern. The arrays have shape (azimuths,)."""
+
     eirp_dbm: float
     peak_deg: float  #: The strongest azimuth.
     pattern: Pattern  #: 0 dB at the strongest azimuth.
@@ -44,10 +49,10 @@ def radiation(
     cable_loss_db: float = 0.0,
     ap_gain_dbi: float = 0.0,
 ) -> Radiation:
-    """EIRP = Pr + path loss + cable loss - AP gain, at the strongest azimuth.
+    """`EIRP = Pr + path loss + cable loss - AP gain`, at the strongest azimuth.
 
-    Pr is the 63.2% point of an azimuth's readings. Taken at different heights they fade independently,
-    and that point is close to their mean power whatever K is.
+    `azimuth_deg` and `rssi_dbm` have shape (n,). Pr is the 63.2% point of an azimuth's readings. Taken at different
+    heights they fade independently, and that point is close to their mean power whatever K is.
     """
     wrapped_deg = np.round(np.asarray(azimuth_deg, float), 6) % 360
     angle_deg, samples = np.unique(wrapped_deg, return_counts=True)

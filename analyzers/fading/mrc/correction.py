@@ -30,7 +30,7 @@ class SnrFeatures:
 
     @property
     def slope(self) -> float:
-        """SNRsl: how far the lower tail reaches, for the length of the leg. Negative; 0 is no tail."""
+        """`SNRsl = (SNRH - SNRL) / (dm (CPL - CPH) / 100)`, in dB per metre. Negative; 0 is no lower tail."""
         return (self.high_db - self.low_db) / (self.longest_m * (self.low_percent - self.high_percent) / 100)
 
 
@@ -40,7 +40,7 @@ def mean_point(levels_db: ArrayLike) -> float:
 
 
 def snr_features(snr_db: ArrayLike, longest_m: float) -> SnrFeatures:
-    """The features of measured samples. Raises ValueError if they are all the same."""
+    """The features of (n,) measured SNRs, from their empirical CDF. Raises ValueError if they are all the same."""
     levels_db, counts = np.unique(np.round(np.asarray(snr_db), 6), return_counts=True)
     if len(levels_db) < 2:
         raise ValueError("its SNR never changes, so the distribution has no slope")
@@ -65,14 +65,17 @@ class Correction:
 
     @classmethod
     def between(cls, single: SnrFeatures, combined: SnrFeatures) -> "Correction":
+        """The differences of SNRsl and of SNR632, `combined` minus `single`."""
         return cls(combined.slope - single.slope, combined.snr632_db - single.snr632_db)
 
     @property
     def d_n(self) -> float:
+        """`-0.3055 dSNRsl^2 + 0.65 dSNRsl - 2.3876`, in dB per decade."""
         return float(np.polyval(_N_QUADRATIC, self.d_slope))
 
     @property
     def d_c(self) -> float:
+        """`-0.075 dSNR632^2 - 0.605 dSNR632 - 0.48`, in dB."""
         return float(np.polyval(_C_QUADRATIC, self.d_snr632_db))
 
     @property
@@ -82,6 +85,7 @@ class Correction:
 
     @property
     def c_in_range(self) -> bool:
+        """Whether `d_c` comes from within the differences that the study saw."""
         return _within(self.d_snr632_db, LEVEL_RANGE_DB)
 
 

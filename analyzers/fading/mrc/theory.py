@@ -11,12 +11,15 @@ from analyzers.fading.mrc.correction import MEAN_POINT, TAIL_PERCENT, SnrFeature
 
 
 def combined_level_db(probability: ArrayLike, k: float, branches: int = 1) -> Floats:
-    """The level that the combined SNR is below with this probability, over the mean of one branch."""
+    """The level that the combined SNR is below with this probability, over the mean of one branch.
+
+    `10 log10 (ncx2_quantile(probability; 2M, 2MK) / (2 (K + 1)))`, shaped as `probability`. K is linear.
+    """
     return 10 * np.log10(chndtrix(probability, 2 * branches, 2 * branches * k) / (2 * (k + 1)))
 
 
 def diversity_gain_db(probability: float, k: float, branches: int) -> float:
-    """How much higher that level is than with one antenna."""
+    """`combined_level_db` with `branches` antennas, less that with one."""
     return float(combined_level_db(probability, k, branches) - combined_level_db(probability, k))
 
 

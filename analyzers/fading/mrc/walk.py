@@ -29,11 +29,11 @@ class Track:
     ap_elevation: Pattern | None = None  #: 0 is the horizon, and 90 straight down.
 
     def distance_m(self, past_m: Floats) -> Floats:
-        """From antenna to antenna, `past_m` beyond the nearest point of the line."""
+        """From antenna to antenna, `sqrt(past^2 + aside^2 + height^2)`, at (n,) places beyond the nearest point."""
         return np.hypot(past_m, math.hypot(self.aside_m, self.height_m))
 
     def sent_dbm(self, past_m: Floats) -> Floats:
-        """Pt + Gt + Gr, with each gain in the direction of the other end."""
+        """(n,): `Pt + Gt + Gr` at each place, with each gain in the direction of the other end."""
         azimuth_deg = np.degrees(np.arctan2(self.aside_m, -past_m))
         elevation_deg = np.degrees(np.arctan2(self.height_m, np.hypot(past_m, self.aside_m)))
         terms = (
@@ -47,7 +47,10 @@ class Track:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Leg:
-    """The walk up to its strongest sample, or from it. Both legs hold that sample."""
+    """The walk up to its strongest sample, or from it. Both legs hold that sample. Arrays have shape (n,).
+
+    `n`, in dB per decade, and `c`, in dB, are the least-squares fit of `excess_db = N log10 d + C` from 1 m on.
+    """
 
     distance_m: Floats
     excess_db: Floats  #: Pt + Gt + Gr - Pr - 20 log10 f, which the model says is N log10 d + C.
@@ -59,10 +62,10 @@ class Leg:
 
 
 def sample_positions_m(time_s: ArrayLike, step_m: float) -> Floats:
-    """How far along each sample is, for a sender that pings once a step at a steady rate.
+    """How far along each of (n,) samples is, for a sender that pings once a step at a steady rate.
 
-    A lost ping leaves a gap in the times and still moves the sender on; a retry does not.
-    Where the times are unknown or too coarse to tell, each sample is one step.
+    Each gap in the times is `round(gap / median gap)` steps, so a lost ping still moves the sender on and a retry
+    does not. Where the times are unknown or too coarse to tell, each sample is one step.
     """
     gaps_s = np.diff(np.asarray(time_s, float))
     usual_s = float(np.median(gaps_s)) if len(gaps_s) else math.nan
@@ -76,8 +79,9 @@ def walk_legs(
 ) -> dict[str, Leg | str]:
     """The "front" leg, towards the AP, and the "back" leg; or for either, why it cannot be used.
 
-    Positions are along the track, and the strongest sample is taken to be the nearest to the AP.
-    If they were `surveyed`, they are each sample's distance from the AP instead.
+    The three arrays have shape (n,), in the order walked. Positions are along the track, and the strongest sample
+    is taken to be the nearest to the AP. If they were `surveyed`, they are each sample's distance from the AP
+    instead. `Leg` gives the equation.
     """
     positions_m, levels_dbm, ratios_db = (np.asarray(array, float) for array in (position_m, rssi_dbm, snr_db))
     # In whole dB several samples may tie for the strongest, and the middle one is the best guess.

@@ -7,7 +7,7 @@ import numpy as np
 from analyzers.arrays import Floats, Ints
 from analyzers.raytrace.em.antennas import pattern, spherical_frame
 from analyzers.raytrace.em.fresnel import Surfaces, reflection
-from analyzers.raytrace.geometry.crossings import Crossings
+from analyzers.raytrace.geometry.crossings import SlabCrossings
 from analyzers.raytrace.geometry.faces import Faces
 from analyzers.raytrace.geometry.lattice import NO_FACE, Unfolded
 from analyzers.raytrace.geometry.rays import Rays
@@ -18,7 +18,7 @@ from analyzers.raytrace.vectors import Complexes, dot, unit
 _HEAD_ON = 1e-12
 
 
-class Carried(NamedTuple):
+class PropagatedField(NamedTuple):
     """Each has shape (n, 3)."""
 
     field: Complexes  #: At the target, with no spreading and no phase from the distance.
@@ -31,7 +31,8 @@ def radiated(name: str, direction: Floats) -> Floats:
     return spherical_frame(direction)[0] * pattern(name, direction)[:, None]
 
 
-def carry(name: str, rays: Rays, crossings: Crossings, faces: Faces, surfaces: Surfaces) -> Carried:
+def propagate(name: str, rays: Rays, crossings: SlabCrossings, faces: Faces, surfaces: Surfaces) -> PropagatedField:
+    """The field of antenna pattern `name` at each ray's end, after each face's TE and TM coefficients in turn."""
     leaving = unit(rays.corners[:, 1] - rays.corners[:, 0])
     direction, field = leaving.copy(), radiated(name, leaving).astype(complex)
     for leg in range(int(rays.reflections.max(initial=0)) + 1):
@@ -47,7 +48,7 @@ def carry(name: str, rays: Rays, crossings: Crossings, faces: Faces, surfaces: S
             scaled = _scaled(field.take(rows, 0), te, tm, _in_plane(normal, incident, cosine))
             field[rows] = scaled - (2 * dot(scaled, normal))[:, None] * normal
             direction[rows] = incident - (2 * cosine)[:, None] * normal
-    return Carried(field, leaving, direction)
+    return PropagatedField(field, leaving, direction)
 
 
 def _pass_slabs(field: Complexes, direction: Floats, ray: Ints, face: Ints, faces: Faces, surfaces: Surfaces) -> None:

@@ -19,7 +19,10 @@ _OPAQUE = 1e-10
 
 
 def reflection(material: Material, freq_mhz: float, cosine: Floats) -> Complexes:
-    """`cosine` is that of the angle from the normal."""
+    """(2, *cosine.shape). `cosine` is that of the angle from the normal.
+
+    A half-space gives Fresnel's r, and a slab `r (1 - e) / (1 - r^2 e)`, with `e = exp(-2j k d sqrt(eps - sin^2))`.
+    """
     if not material.reflects:
         return np.zeros((2, *cosine.shape), complex)
     boundary, root = _boundary(material, freq_mhz, cosine)
@@ -38,7 +41,10 @@ def reflection(material: Material, freq_mhz: float, cosine: Floats) -> Complexes
 
 
 def transmission(material: Material, freq_mhz: float, cosine: Floats, share: Floats | None = None) -> Complexes:
-    """Relative to the air that the slab replaces, to the power of `share`, which is 1 or 1/2."""
+    """(2, *cosine.shape): `(1 - r^2) / (1 - r^2 e) exp(-j k d (sqrt(eps - sin^2) - cos))`, as in `reflection`.
+
+    It is relative to the air that the slab replaces, and to the power of `share`, which is 1 or 1/2.
+    """
     if material.thickness_m is None:
         return np.zeros((2, *cosine.shape), complex)
     boundary, root = _boundary(material, freq_mhz, cosine)
@@ -51,6 +57,7 @@ def transmission(material: Material, freq_mhz: float, cosine: Floats, share: Flo
 
 
 def is_opaque(material: Material, freq_mhz: float) -> bool:
+    """Whether it passes nothing, even at normal incidence."""
     return not material.reflects or abs(transmission(material, freq_mhz, np.ones(1))[0, 0]) < _OPAQUE
 
 
@@ -72,12 +79,14 @@ class Surfaces:
         self.reflects: Bools = np.array([material.reflects for material in materials], bool)
 
     def reflection(self, number: Ints, cosine: Floats) -> Complexes:
+        """(2, n), for n material numbers and cosines."""
         result = np.empty((2, len(number)), complex)
         for material, rows in self._groups(number):
             result[:, rows] = reflection(material, self.freq_mhz, cosine[rows])
         return result
 
     def transmission(self, number: Ints, cosine: Floats, share: Floats) -> Complexes:
+        """(2, n), for n material numbers, cosines and shares."""
         result = np.empty((2, len(number)), complex)
         for material, rows in self._groups(number):
             result[:, rows] = transmission(material, self.freq_mhz, cosine[rows], share[rows])

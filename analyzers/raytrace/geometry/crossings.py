@@ -15,17 +15,17 @@ _SLACK = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Crossings:
+class SlabCrossings:
     """One entry for each slab face that a ray passes, in order along each ray."""
 
     ray: Ints
     leg: Ints
     face: Ints
 
-    def take(self, keep: Bools) -> "Crossings":
+    def take(self, keep: Bools) -> "SlabCrossings":
         """The crossings of `rays.take(keep)`."""
         kept = keep[self.ray]
-        return Crossings((np.cumsum(keep) - 1)[self.ray[kept]], self.leg[kept], self.face[kept])
+        return SlabCrossings((np.cumsum(keep) - 1)[self.ray[kept]], self.leg[kept], self.face[kept])
 
 
 class Obstacles:
@@ -41,12 +41,12 @@ class Obstacles:
         self._plan_centre = np.column_stack([centre[:, :2], np.ones(len(face))]).T.astype(np.float32)
         self._plan_radius_m = np.hypot(reach[:, 0], reach[:, 1]).astype(np.float32)
 
-    def crossed_by(self, rays: Rays) -> tuple[Crossings, Bools]:
+    def crossed_by(self, rays: Rays) -> tuple[SlabCrossings, Bools]:
         """The crossings of the rays that get through, and which rays those are."""
         through = np.ones(len(rays), bool)
         ray, leg = np.nonzero(np.arange(rays.face.shape[1] + 1) <= rays.reflections[:, None])
         if not len(ray) or not len(self._face):
-            return Crossings(ray[:0], ray[:0], ray[:0]), through
+            return SlabCrossings(ray[:0], ray[:0], ray[:0]), through
         corner = ray * rays.corners.shape[1] + leg
         start, end = (
             rays.corners.reshape(-1, 3).take(corner, 0),
@@ -60,7 +60,7 @@ class Obstacles:
         through[ray[segment[self._faces.opaque[face]]]] = False
         kept = np.flatnonzero(through[ray[segment]])
         kept = kept[np.lexsort((fraction[kept], segment[kept]))]
-        return Crossings(ray[segment[kept]], leg[segment[kept]], face[kept]), through
+        return SlabCrossings(ray[segment[kept]], leg[segment[kept]], face[kept]), through
 
     def _cross(self, start: Floats, end: Floats, first: int) -> tuple[Ints, Ints, Floats]:
         """(segment, face, how far along the segment). A segment does not cross a plane that it ends in."""

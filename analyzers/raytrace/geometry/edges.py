@@ -40,9 +40,11 @@ class Edges:
     share: Floats  #: How much of that slab it passes.
 
     def local(self, edge: Ints, points: Floats) -> Floats:
+        """(n, 3): each point in the frame of its edge, in metres."""
         return np.einsum("nij,nj->ni", self.frame.take(edge, 0), points - self.start.take(edge, 0))
 
     def world(self, edge: Ints, y: Floats, z: Floats) -> Floats:
+        """(n, 3): the point (0, y, z) of each edge's frame, in the scene."""
         frame = self.frame.take(edge, 0)
         return self.start.take(edge, 0) + y[:, None] * frame[:, 1] + z[:, None] * frame[:, 2]
 
@@ -69,6 +71,7 @@ class _Edge(NamedTuple):
 
 
 def edges_of(scene: Scene, solids: Solids, numbers: Mapping[Material, int]) -> Edges:
+    """Every edge that diffracts. `numbers` gives each material's index."""
     found = [edge for box in range(len(scene.boxes)) for edge in _box_edges(scene, solids, box)]
     found += [*_wall_rims(scene, solids), *_wall_corners(scene, solids)]
     one, other, x, y = (np.array([edge[n] for edge in found], float).reshape(-1, 3) for n in range(4))

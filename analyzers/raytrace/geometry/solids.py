@@ -14,6 +14,8 @@ _SCREEN_ASPECT = 4
 
 @dataclass(frozen=True, eq=False)
 class Solids:
+    """n boxes, by their lowest and highest corners in metres."""
+
     low: Floats  #: (n, 3)
     high: Floats
     thin_axis: Ints  #: The axis across a screen, such as a partition or a table top; -1 for a bulky box.
@@ -40,12 +42,15 @@ class Solids:
         return float((self.high if sign > 0 else self.low)[box, axis])
 
     def on_room_face(self, box: int, axis: int, sign: int) -> bool:
+        """Whether that face of the box lies in a face of the room."""
         return not self.room_low[axis] < self.side(box, axis, sign) < self.room_high[axis]
 
     def spans(self, box: int, axis: int, at: float) -> bool:
+        """Whether the box includes the coordinate `at` along the axis."""
         return bool(self.low[box, axis] <= at <= self.high[box, axis])
 
     def reaches_past(self, box: int, axis: int, sign: int, at: float) -> bool:
+        """Whether the box goes on beyond `at`, along `sign` times the axis."""
         return sign * (self.side(box, axis, sign) - at) > 0
 
 

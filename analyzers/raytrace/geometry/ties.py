@@ -10,7 +10,7 @@ import numpy as np
 from analyzers.arrays import Floats
 from analyzers.raytrace.scene import Scene
 
-_NUDGE = 2e-9
+_PERTURBATION = 2e-9
 #: In a larger scene the move stops growing, so that it stays far below a wavelength.
 _LARGEST_M = 1000.0
 _ROUNDING = 3e-14
@@ -19,6 +19,7 @@ _PHASE = np.sqrt([29.0, 31.0, 37.0])
 
 
 def scale_m(scene: Scene) -> float:
+    """The scene's largest coordinate."""
     return float(np.abs(scene.bounds()).max())
 
 
@@ -27,7 +28,7 @@ def tolerance_m(scale: float) -> float:
     return _ROUNDING * scale
 
 
-def nudged(points: Floats, scale: float) -> Floats:
+def perturbed(points: Floats, scale: float) -> Floats:
     """The move depends on the place alone, so that swapping tx and rx gives the very same geometry."""
     scale = min(scale, _LARGEST_M)
-    return points + _NUDGE * scale * np.sin(points @ _SCRAMBLE / scale + _PHASE)
+    return points + _PERTURBATION * scale * np.sin(points @ _SCRAMBLE / scale + _PHASE)

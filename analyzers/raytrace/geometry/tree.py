@@ -54,7 +54,7 @@ class Images:
             yield image + rows.start, point
 
 
-class Mirrors:
+class ImageTree:
     """Grows image trees from the faces that reflect. `edges` is how many each image will be tried against."""
 
     def __init__(self, faces: Faces, reflecting: Ints, edges: int, tolerance_m: float) -> None:

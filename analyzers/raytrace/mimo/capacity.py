@@ -19,7 +19,11 @@ class Capacity:
 
 
 def capacity(matrices: Complexes, snr_db: float = 10.0, mean_gain: float | None = None) -> Capacity:
-    """`snr_db` holds at `mean_gain`, which is the matrices' own unless a reference case gives it."""
+    """The capacities of (n, Nr, Nt) complex matrices T, from the eigenvalues l of `eta T T^H`.
+
+    `equal_power = sum log2(1 + snr l / Nt)` and `mrc = log2(1 + snr max(l))`. `snr_db` holds at `mean_gain`, a
+    linear power gain, which is the matrices' own unless a reference case gives it.
+    """
     if mean_gain is None:
         mean_gain = float(np.mean(np.abs(matrices) ** 2))
     scaled = matrices / np.sqrt(mean_gain or 1.0)

@@ -10,7 +10,7 @@ from analyzers.arrays import Floats, Ints
 from analyzers.raytrace.paths import Paths
 from analyzers.raytrace.scene import CLEARANCE_M, Antenna, Scene, SceneError
 from analyzers.raytrace.tracer import trace, tracer_for
-from analyzers.raytrace.vectors import Complexes, Progress, norm, part_of, pieces, silent, unit, wavenumber
+from analyzers.raytrace.vectors import Complexes, Progress, no_progress, norm, part_of, pieces, unit, wavenumber
 
 Method = Literal["full", "space", "frequency", "frequency1", "frequency2", "kronecker"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -46,6 +46,7 @@ class Elements:
         return elements
 
     def places(self, scene: Scene) -> tuple[Floats, Floats]:
+        """The sender's and the receiver's elements in the scene, each (n, 3) in metres."""
         return scene.tx.position + self.tx_m, scene.rx.position + self.rx_m
 
 
@@ -57,9 +58,18 @@ def channel_matrices(
     freq_mhz: ArrayLike | None = None,
     draws: int = 10_000,
     seed: int = 0,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Complexes:
-    """A matrix for each frequency and, within that, each place of the receiver or each Kronecker draw."""
+    """(count, Nr, Nt) complex field gains: for each frequency, each place of the receiver or Kronecker draw.
+
+        full        T = sum a exp(-j 2 pi f tau), traced for each pair of elements
+        space       T = sum a exp(-j 2 pi f tau) v_r v_t^T from one trace, with v = exp(j k offset . direction)
+        frequency   the same, times f0 / f, from the trace at f0. `frequency2` keeps v at f0;
+                    `frequency1` also omits f0 / f
+        kronecker   T = direct path + sqrt(other paths' power) sqrt(Rr) G sqrt(Rt)^T, with G complex Gaussian
+
+    The receiving array steps over a level square of side `area_m`. `freq_mhz` is a scalar or (frequencies,).
+    """
     if method not in METHODS:
         raise ValueError(f"the method is one of {', '.join(METHODS)}, not {method!r}")
     scene.check()

@@ -19,6 +19,10 @@ _NEAR_M = 3.0
 
 
 def shortcut_warnings(scene: Scene, method: Method, area_m: float = 0.0, span_mhz: float = 0.0) -> list[str]:
+    """A sentence for each way in which this use of a shortcut lies outside what the study found to hold.
+
+    `area_m` is the side of the square that the receiver steps over, and `span_mhz` the whole band.
+    """
     if method == "full":
         return []
     elements = Elements.of(scene, area_m)
@@ -42,6 +46,7 @@ def shortcut_warnings(scene: Scene, method: Method, area_m: float = 0.0, span_mh
 
 
 def band_warnings(scene: Scene, span_mhz: float) -> list[str]:
+    """A sentence if the span is more than 10% either side of the traced frequency."""
     if span_mhz <= _BANDWIDTH * scene.freq_mhz * (1 + 1e-9):
         return []
     return [f"frequency movement holds to 10% either way, and the span is {50 * span_mhz / scene.freq_mhz:.0f}%"]

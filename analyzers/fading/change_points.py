@@ -1,4 +1,4 @@
-"""Notices a level that steps or slides, and tells that from slow fading.
+"""Notices a level that steps or follows a trend, and tells that from slow fading.
 
 Each series is reduced to at most 64 batch means. Steps, or a smooth curve, must explain those better than
 correlated noise (a first-order autoregression) does, by a likelihood ratio that chance almost never reaches.
@@ -11,32 +11,33 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from analyzers.arrays import Bools, Floats, Ints
-from analyzers.fading.series import Block, row_dot
+from analyzers.fading.series import PaddedSeries, row_dot
 
 #: A series gets the largest of these numbers of batches that it can fill.
 _BATCHES = np.array([0, 8, 12, 16, 24, 32, 48, 64])
 _FEW_STEPS = 3  # More are tried only where these have paid, or where the level outweighs the fading.
 _MOST_STEPS = 14
 _HIGHEST_DEGREE = 9
-_SHORTEST_STRETCH = 4  # Samples. Anything shorter is a fade.
+_SHORTEST_SEGMENT = 4  # Samples. Anything shorter is a fade.
 _CLIP_SIGMAS = 2.5  # One deep fade must not look like a change of level.
 #: Twice the log likelihood ratio needed for the first step or degree, and for each further one.
-_STEP_COST = (20.0, 9.0)
-_DEGREE_COST = (15.0, 5.0)
+_STEP_PENALTY = (20.0, 9.0)
+_DEGREE_PENALTY = (15.0, 5.0)
 #: A change that adds less than this share to the variance moves K by less than its own error.
-_MATERIAL = 0.05
+_LEAST_VARIANCE_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
-    """The rows whose level slides, and the stretches into which steps cut other rows."""
+class ChangePoints:
+    """The rows whose level follows a trend, and the segments into which steps cut other rows."""
 
     degree: Ints  #: Per row: of the polynomial that follows the level, or 0.
-    stretches: Ints  #: (row, first sample, samples) of each stretch.
+    segments: Ints  #: (row, first sample, samples) of each segment.
 
 
-def find_changes(block: Block, step_db: Floats) -> Changes:
-    degree, stretches = np.zeros_like(block.count), [np.zeros((0, 3), int)]
+def find_change_points(block: PaddedSeries, step_db: Floats) -> ChangePoints:
+    """The steps or the trend of each row. `step_db` (rows,) is the rounding, below which nothing is a change."""
+    degree, segments = np.zeros_like(block.count), [np.zeros((0, 3), int)]
     variance_db2 = block.variance_db2()
     limit_db = np.maximum(_CLIP_SIGMAS * np.sqrt(variance_db2), 2 * step_db).astype(block.deviation_db.dtype)
     clipped_db = np.minimum(np.maximum(block.deviation_db, -limit_db[:, None]), limit_db[:, None])
@@ -47,25 +48,25 @@ def find_changes(block: Block, step_db: Floats) -> Changes:
         size = np.diff(edges).astype(float)
         sums = _batch_sums(clipped_db if len(rows) == len(clipped_db) else clipped_db[rows], edges)
         sums -= size * (sums.sum(axis=1) / edges[:, -1])[:, None]
-        material = _MATERIAL * variance_db2[rows] * block.count[rows]
+        least_gain = _LEAST_VARIANCE_SHARE * variance_db2[rows] * block.count[rows]
         # Long batches show how much of the scatter between them is only noise.
         between = row_dot(sums, sums / size)
         within = variance_db2[rows] * block.count[rows] - between
         noise = np.where(size[:, 0] >= 4, within * batches / np.maximum(block.count[rows] - batches, 1), 0)
-        worth = between - noise > material / 2
-        if worth.any():
-            rows = rows[worth]
+        promising = between - noise > least_gain / 2
+        if promising.any():
+            rows = rows[promising]
             # A rounded reading is uncertain even where it never changes.
             floor = step_db[rows] ** 2 / 12 + 1e-9 * variance_db2[rows]
             dominant = (noise > 0) & (between > within)
-            searched = _Batches(sums[worth], edges[worth], floor, material[worth], dominant[worth])
+            searched = _Batches(sums[promising], edges[promising], floor, least_gain[promising], dominant[promising])
             degree[rows], found = searched.changes()
             found[:, 0] = rows[found[:, 0]]
-            stretches.append(found)
-    return Changes(degree, np.concatenate(stretches))
+            segments.append(found)
+    return ChangePoints(degree, np.concatenate(segments))
 
 
-def without_trend(block: Block, degree: Ints) -> Block:
+def without_trend(block: PaddedSeries, degree: Ints) -> PaddedSeries:
     """Each row less its least-squares polynomial, scaled up for the degrees of freedom that this takes."""
     inside = block.inside()
     position = (2 * np.arange(inside.shape[1]) + 1) / block.count[:, None] - 1
@@ -78,7 +79,7 @@ def without_trend(block: Block, degree: Ints) -> Block:
         older, old = old, new / np.sqrt(row_dot(new, new))[:, None]
         residual_db -= (row_dot(residual_db, old) * (order <= degree))[:, None] * old
     residual_db *= np.sqrt((block.count - 1) / (block.count - 1 - degree))[:, None]
-    return Block(residual_db, block.count, block.centre_db)
+    return PaddedSeries(residual_db, block.count, block.centre_db)
 
 
 def _batch_sums(matrix: Floats, edges: Ints) -> Floats:
@@ -103,8 +104,8 @@ def _misfit(residual: Floats, floor: Floats) -> tuple[Floats, Floats]:
 class _Batches:
     """The sums of each row's batches, about its mean, and the two ways to explain them."""
 
-    def __init__(self, sums: Floats, edges: Ints, floor: Floats, material: Floats, dominant: Bools) -> None:
-        self.sums, self.edges, self.material, self.dominant = sums, edges, material, dominant
+    def __init__(self, sums: Floats, edges: Ints, floor: Floats, least_gain: Floats, dominant: Bools) -> None:
+        self.sums, self.edges, self.least_gain, self.dominant = sums, edges, least_gain, dominant
         self.batches = sums.shape[1]
         self.floor = floor * self.batches
         self.size = np.diff(edges).astype(float)
@@ -114,14 +115,14 @@ class _Batches:
     def changes(self) -> tuple[Ints, Ints]:
         step_score, cuts = self._best_steps()
         curve_score, degree = self._best_curve()
-        slides = curve_score > step_score
-        return np.where(slides, degree, 0), self._stretches(cuts & (~slides & (step_score > 0))[:, None])
+        trending = curve_score > step_score
+        return np.where(trending, degree, 0), self._segments(cuts & (~trending & (step_score > 0))[:, None])
 
-    def _score(self, residual: Floats, rows: Ints | slice, terms: int, cost: tuple[float, float]) -> Floats:
+    def _score(self, residual: Floats, rows: Ints | slice, terms: int, penalty: tuple[float, float]) -> Floats:
         squares, unexplained = _misfit(residual, self.floor[rows])
         ratio = (self.batches - terms - 1) * np.log(self.unexplained[rows] / unexplained)
-        matters = self.total[rows] - squares > self.material[rows]
-        return np.where(matters, ratio - cost[0] - cost[1] * (terms - 1), 0)
+        matters = self.total[rows] - squares > self.least_gain[rows]
+        return np.where(matters, ratio - penalty[0] - penalty[1] * (terms - 1), 0)
 
     def _best_curve(self) -> tuple[Floats, Ints]:
         basis = _polynomials(self.batches)
@@ -129,28 +130,28 @@ class _Batches:
         scores: list[Floats] = [np.zeros(len(residual))]
         for degree, coefficient in enumerate((residual @ basis.T).T[1:], 1):
             residual -= coefficient[:, None] * basis[degree]
-            scores.append(self._score(residual * self.weight, slice(None), degree, _DEGREE_COST))
+            scores.append(self._score(residual * self.weight, slice(None), degree, _DEGREE_PENALTY))
         return np.max(scores, axis=0), np.argmax(scores, axis=0)
 
     def _best_steps(self) -> tuple[Floats, Bools]:
-        """Binary segmentation. `cuts` marks the batch edges at which a stretch begins or ends."""
+        """Binary segmentation. `cuts` marks the batch edges at which a segment begins or ends."""
         rows = np.arange(len(self.sums))
         edges = self.edges.astype(np.float32)
         # The running sum of the residuals, which is zero at every cut; the distances to the nearest cuts.
-        bridge = np.zeros_like(edges)
-        bridge[:, 1:] = np.cumsum(self.sums, axis=1)
+        cusum = np.zeros_like(edges)
+        cusum[:, 1:] = np.cumsum(self.sums, axis=1)
         since, until = edges.copy(), edges[:, -1:] - edges
         cuts = (since == 0) | (until == 0)
         best_score, best_cuts = np.zeros(len(rows)), cuts.copy()
         for steps in range(1, min(_MOST_STEPS, self.batches // 4) + 1):
-            allowed = np.minimum(since, until) >= _SHORTEST_STRETCH
-            gain = allowed * bridge**2 * (since + until) / np.maximum(since * until, 1)
-            going = gain.max(axis=1) > self.material[rows] / 4
+            allowed = np.minimum(since, until) >= _SHORTEST_SEGMENT
+            gain = allowed * cusum**2 * (since + until) / np.maximum(since * until, 1)
+            going = gain.max(axis=1) > self.least_gain[rows] / 4
             if steps > _FEW_STEPS:
                 going &= (best_score[rows] > 0) | self.dominant[rows]
             if not going.all():
-                rows, edges, bridge, since, until, gain = (
-                    array[going] for array in (rows, edges, bridge, since, until, gain)
+                rows, edges, cusum, since, until, gain = (
+                    array[going] for array in (rows, edges, cusum, since, until, gain)
                 )
                 if not len(rows):
                     break
@@ -158,16 +159,16 @@ class _Batches:
             away = edges - edges[at][:, None]
             before = away < 0
             reach = np.where(before, -since[at][:, None], until[at][:, None])
-            bridge -= bridge[at][:, None] * np.maximum(1 - away / reach, 0)
+            cusum -= cusum[at][:, None] * np.maximum(1 - away / reach, 0)
             since = np.where(before, since, np.minimum(since, away))
             until = np.where(away > 0, until, np.minimum(until, -away))
             cuts[rows, at[1]] = True
-            score = self._score(np.diff(bridge) / self.size[rows] * self.weight[rows], rows, steps, _STEP_COST)
+            score = self._score(np.diff(cusum) / self.size[rows] * self.weight[rows], rows, steps, _STEP_PENALTY)
             better = score > best_score[rows]
             best_score[rows[better]], best_cuts[rows[better]] = score[better], cuts[rows[better]]
         return best_score, best_cuts
 
-    def _stretches(self, cuts: Bools) -> Ints:
+    def _segments(self, cuts: Bools) -> Ints:
         row = np.nonzero(cuts[:, 1:])[0]
         first, end, count = (
             self.edges[:, :-1][cuts[:, :-1]],

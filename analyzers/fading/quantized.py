@@ -12,17 +12,17 @@ from scipy import special
 from analyzers.arrays import Floats
 from analyzers.fading.curves import TAIL
 from analyzers.fading.moments import NEPER_PER_DB
-from analyzers.fading.series import Block
+from analyzers.fading.series import PaddedSeries
 
 #: Above this variance, in steps squared, Sheppard's correction is right to 1%.
-COARSE_VARIANCE = 0.4
+SHEPPARD_MIN_VARIANCE = 0.4
 _VALUES = np.arange(-3, 4)  # Steps from the value nearest the mean. The outer two take all beyond them.
 _LOG_SIGMA = np.linspace(np.log(0.01), np.log(2.5), 280)  # The envelope's deviation, in steps.
 _OFFSETS = 60  # Tabulated places of the mean on each side of a value, closest together near it.
 _MOST_SAMPLES = 3000  # More would give a likelihood that is narrower than the grid.
 
 
-def coarse_spread(block: Block, step_db: float, independent: Floats) -> Floats:
+def quantized_spread(block: PaddedSeries, step_db: float, independent: Floats) -> Floats:
     """(best, most, least) envelope spread of rows that take more than one value."""
     share = _shares(block, step_db)
     offset = share @ _VALUES
@@ -50,7 +50,7 @@ def _envelope_spread(variance_steps: Floats, step_db: Floats | float) -> Floats:
     return relative / (1 + relative)
 
 
-def _shares(block: Block, step_db: float) -> Floats:
+def _shares(block: PaddedSeries, step_db: float) -> Floats:
     steps = block.deviation_db / step_db
     steps -= steps[:, :1] - np.rint(steps[:, :1])
     inside = block.inside()

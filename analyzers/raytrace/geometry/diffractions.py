@@ -1,4 +1,4 @@
-"""Where rays bend over edges.
+"""The points at which rays are diffracted by edges.
 
 A diffracted path is two rays that meet on an edge, one from an image of each antenna. So each antenna's tree
 is matched against the edges once, and only images that light the same stretch of the same edge are paired.
@@ -19,7 +19,7 @@ _PAIRS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Sightings:
+class LitEdges:
     """n cases of an image that lights an edge, sorted by edge and then by depth."""
 
     image: Ints
@@ -32,8 +32,8 @@ class Sightings:
 
 
 @dataclass(frozen=True, eq=False)
-class Bends:
-    """n bends. Arrays of shape (2, n) hold the sender's side and then the receiver's."""
+class Diffractions:
+    """n diffractions. Arrays of shape (2, n) hold the sender's side and then the receiver's."""
 
     edge: Ints
     image: Ints  #: (2, n)
@@ -44,13 +44,14 @@ class Bends:
     cos_slant: Floats  #: Of the angle between the ray and the edge, which diffraction keeps (Keller's cone).
     sin_slant: Floats
 
-    def take(self, keep: Bools) -> "Bends":
+    def take(self, keep: Bools) -> "Diffractions":
         point, angle, distance_m = (column[:, keep] for column in (self.point, self.angle, self.distance_m))
         rest = (column[keep] for column in (self.across_m, self.cos_slant, self.sin_slant))
-        return Bends(self.edge[keep], self.image[:, keep], point, angle, distance_m, *rest)
+        return Diffractions(self.edge[keep], self.image[:, keep], point, angle, distance_m, *rest)
 
 
-def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
+def lit_edges(images: Images, edges: Edges, tolerance_m: float) -> LitEdges:
+    """The stretch of each edge that lies in each image's beam."""
     half = edges.frame[:, 2] * edges.length_m[:, None] / 2
     middles = np.column_stack([edges.start + half, np.ones(len(half))]).T
     found = []
@@ -68,7 +69,7 @@ def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
     kept = kept[np.argsort(edge[kept], kind="stable")]  # Trees are in order of depth already.
     image, edge, local, half_m = image[kept], edge[kept], local[kept], edges.length_m[edge[kept]] / 2
     distance_m = np.hypot(local[:, 0], local[:, 1])
-    return Sightings(
+    return LitEdges(
         image,
         edge,
         images.depth[image],
@@ -79,15 +80,17 @@ def sightings(images: Images, edges: Edges, tolerance_m: float) -> Sightings:
     )
 
 
-def _partners(sent: Sightings, heard: Sightings, max_depth: int) -> tuple[Ints, Ints]:
+def _partners(sent: LitEdges, heard: LitEdges, max_depth: int) -> tuple[Ints, Ints]:
     """For each of `heard`, the first and the number of `sent` on its edge that keep within the depth."""
     keys, base = sent.edge * (max_depth + 1) + sent.depth, heard.edge * (max_depth + 1)
     first = np.searchsorted(keys, base)
     return first, np.searchsorted(keys, base + max_depth - heard.depth, side="right") - first
 
 
-def bends(sent: Sightings, heard: Sightings, edges: Edges, max_depth: int) -> Iterator[tuple[Bends, float]]:
-    """The bends that lie on their edges, in batches, each with the fraction of the pairs then done."""
+def diffractions_between(
+    sent: LitEdges, heard: LitEdges, edges: Edges, max_depth: int
+) -> Iterator[tuple[Diffractions, float]]:
+    """The diffractions that lie on their edges, in batches, each with the fraction of the pairs then done."""
     first, counts = _partners(sent, heard, max_depth)
     done = np.cumsum(counts)
     start = 0
@@ -106,13 +109,13 @@ def bends(sent: Sightings, heard: Sightings, edges: Edges, max_depth: int) -> It
         a, b = a[lit], b[lit]
         local = np.stack([sent.local.take(a, 0), heard.local.take(b, 0)])
         yield (
-            _bend(edges, sent.edge[a], np.stack([sent.image[a], heard.image[b]]), local),
+            _on_keller_cone(edges, sent.edge[a], np.stack([sent.image[a], heard.image[b]]), local),
             done[stop - 1] / done[-1],
         )
         start = stop
 
 
-def _bend(edges: Edges, edge: Ints, image: Ints, local: Floats) -> Bends:
+def _on_keller_cone(edges: Edges, edge: Ints, image: Ints, local: Floats) -> Diffractions:
     x, y, z = np.moveaxis(local, -1, 0)
     corner_y = _corners(x, y, edges.width_m[edge])
     flat_m, flat_across_m = np.hypot(x, y - corner_y), np.abs(corner_y[0] - corner_y[1])
@@ -124,7 +127,7 @@ def _bend(edges: Edges, edge: Ints, image: Ints, local: Floats) -> Bends:
     sin_slant = run_m / length_m
     point = np.stack([edges.world(edge, corner_y[side], at_m[side]) for side in (0, 1)])
     angle = _angle(x, y - corner_y)
-    found = Bends(
+    found = Diffractions(
         edge, image, point, angle, flat_m / sin_slant, flat_across_m / sin_slant, rise_m / length_m, sin_slant
     )
     in_screen = (x > 0) & (y < 0) & (y > -edges.width_m[edge])

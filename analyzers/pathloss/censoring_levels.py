@@ -15,14 +15,17 @@ _SOFT_FLOOR_DB = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Hearing:
+class CensoringLevels:
+    """Below which level a sender goes unlisted. Arrays have shape (links,)."""
+
     level_dbm: Floats  #: Per link: its mean, allowing for the polls in which it was too weak.
     limit_dbm: Floats  #: Per link: its list holds every sender stronger than this. NaN if it was cut short.
     floor_dbm: float | None
     list_cap: int | None
 
 
-def hearing_of(links: LinkMeans) -> Hearing:
+def censoring_levels(links: LinkMeans) -> CensoringLevels:
+    """Each list's censoring level: its last entry if it is full or stops early, else the receivers' floor."""
     slot = np.unique(links.rx_slot, return_inverse=True)[1]
     radio = np.unique(links.rx * (slot.max() + 1) + slot, return_inverse=True)[1]
     entries = np.bincount(radio)
@@ -37,7 +40,7 @@ def hearing_of(links: LinkMeans) -> Hearing:
         """Each list's entry of this rank, where 1 is the strongest."""
         return level_dbm[np.lexsort((-level_dbm, radio))][np.cumsum(entries) - entries + rank - 1]
 
-    level_dbm = _with_missed_polls(links, share, ranked(links.rssi_dbm, length)[radio])
+    level_dbm = _truncation_corrected(links, share, ranked(links.rssi_dbm, length)[radio])
     caps = _caps(length[complete])
     full = np.isin(length, caps)
     weakest_dbm = ranked(links.rssi_dbm, entries)
@@ -50,7 +53,7 @@ def hearing_of(links: LinkMeans) -> Hearing:
     open_lists = lacks_some & ~full
     # Where nearly every sender is heard, the thin end of the readings is only their natural tail.
     if open_lists.any() and entries[open_lists].mean() < 0.85 * (senders - 1):
-        lowest_dbm = _sure_floor_dbm(lowest_dbm, links.rssi_dbm[open_lists[radio]])
+        lowest_dbm = _effective_floor_dbm(lowest_dbm, links.rssi_dbm[open_lists[radio]])
     # Were entries to keep coming as densely as its last few, would a list have stopped this far above the
     # floor? If not, something else cut it: a noisier radio, or rows that were filtered out of a full list.
     stops_early = (1 + np.maximum(weakest_dbm - lowest_dbm, 0) / tail_db) ** -tail.astype(float) < 0.01
@@ -58,7 +61,7 @@ def hearing_of(links: LinkMeans) -> Hearing:
         stops_early = weakest_dbm > lowest_dbm
     limit_dbm = np.where(stops_early, weakest_dbm, lowest_dbm - (0.5 if links.whole_db.all() else 0.0))
     limit_dbm = np.where(full, np.maximum(ranked(level_dbm, length), lowest_dbm - 0.5), limit_dbm)
-    return Hearing(
+    return CensoringLevels(
         level_dbm=level_dbm,
         limit_dbm=np.where(complete, limit_dbm, np.nan)[radio],
         floor_dbm=floor_dbm if (open_lists & ~stops_early).any() else None,
@@ -66,7 +69,7 @@ def hearing_of(links: LinkMeans) -> Hearing:
     )
 
 
-def _with_missed_polls(links: LinkMeans, share: Floats, last_entry_dbm: Floats) -> Floats:
+def _truncation_corrected(links: LinkMeans, share: Floats, last_entry_dbm: Floats) -> Floats:
     """A link near the end of its list is read only on its better days: undo the mean of a cut normal."""
     steady: Bools = (share > 0.9) & (links.count > 1)
     if not steady.any():
@@ -86,7 +89,7 @@ def _caps(length: Ints) -> Ints:
     return np.flatnonzero(piled)
 
 
-def _sure_floor_dbm(lowest_dbm: float, level_dbm: Floats) -> float:
+def _effective_floor_dbm(lowest_dbm: float, level_dbm: Floats) -> float:
     """Real receivers thin out over several dB. Their floor is where the count per dB stops rising."""
     above_db = np.rint(level_dbm - lowest_dbm).astype(int)
     per_db = np.bincount(above_db[above_db < _SOFT_FLOOR_DB + 2], minlength=_SOFT_FLOOR_DB + 2)
