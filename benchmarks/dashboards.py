@@ -17,16 +17,16 @@ from urllib.error import HTTPError
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from benchmarks.rigs.agents import controller
+from benchmarks.rigs.grafana import View, dashboards, panels
+from benchmarks.rigs.influx import Influxd
+from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import Settings
+from collector.influx.series import snapshot_lines
 from collector.simulator.building import Building
 from collector.simulator.controller import snmp_controller
 from collector.simulator.plans import full_size
 from collector.sources.snmp.source import SnmpSource
-from collector.store.influx.series import snapshot_lines
-from collector.workers.survey import Survey
-from tests.support.agents import controller
-from tests.support.grafana import View, dashboards, panels
-from tests.support.influx import Influxd
 
 EVERY_LINK = "SELECT mean(rssi_dbm) FROM rf_link WHERE $timeFilter GROUP BY time($__interval), tx, rx, band fill(none)"
 
@@ -36,7 +36,7 @@ def fill(influxd, hours):
         polled = controller(agent.port)
         snapshot = SnmpSource(polled).poll()
     clients = {client.mac for client in snapshot.clients}
-    lines = snapshot_lines(snapshot, Survey(Settings(controllers=[polled])), clients)
+    lines = snapshot_lines(snapshot, SiteFacts(Settings(controllers=[polled])), clients)
     poll = [line.rsplit(" ", 1)[0] for line in lines] + ["rf_poll,controller=wlc ok=true,aps=500i"]
     draw = random.Random(0).lognormvariate
     fading = [

@@ -24,28 +24,28 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from analyzers.site import Site
 from benchmarks.probes import cpu_s, fetch, free_mb, full_controller, job_metric, status
-from collector.clients import with_client_medians, with_identity
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import wait_for
+from collector.analyses.site_facts import SiteFacts
 from collector.config.influxdb import InfluxSettings
 from collector.config.settings import load_settings
+from collector.daemon import memory
+from collector.daemon.intake import PollIntake
+from collector.daemon.jobs.analyze import Analyst
+from collector.daemon.jobs.prune import prune
+from collector.daemon.jobs.ship import LINES_PER_WRITE
 from collector.files.sites import site_yaml
-from collector.health import Health
+from collector.influx import series
+from collector.influx.client import Influx
+from collector.model.clients import with_client_medians, with_identity
+from collector.model.health import Health
+from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot
 from collector.simulator.building import Building
 from collector.simulator.plans import full_size
-from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot
-from collector.store.influx import series
-from collector.store.influx.client import Influx
-from collector.store.poll_layout import PollRecord
+from collector.store.cursors import SHIPPED_FINDINGS, SHIPPED_POLLS
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
-from collector.workers import memory
-from collector.workers.analyze import Analyst
-from collector.workers.cursors import SHIPPED_FINDINGS, SHIPPED_POLLS
-from collector.workers.intake import Intake
-from collector.workers.prune import prune
-from collector.workers.ship import LINES_PER_WRITE
-from collector.workers.survey import Survey
-from tests.support.daemons import Setup, polled
-from tests.support.influx import Influxd
-from tests.support.machine import wait_for
 
 INTERVAL_S, POLLS_PER_DAY, POLLS_PER_CYCLE, CYCLES = 180, 480, 2, 5
 ROUNDS, ROUND_S = 6, 12  # Seconds per controller: time to ship a round before the next.
@@ -89,7 +89,7 @@ def fill(settings, days):
     start_s = time.time() - polls * INTERVAL_S
     buildings = [Building(full_size(n), start_s=start_s, seed=n) for n in range(len(names))]
     with Store(settings.state_dir, create=True) as store:
-        intake = Intake(store, Health(), names, alerting=True)
+        intake = PollIntake(store, Health(), names, alerting=True)
         for poll in range(polls):
             for n, (name, building) in enumerate(zip(names, buildings, strict=True)):
                 time_s = round(start_s + poll * INTERVAL_S + n, 3)
@@ -120,8 +120,8 @@ def analyze(settings):
 
 
 def cycles_s(store, settings, last_ids):
-    intake, seconds = Intake(store, Health(), [], alerting=False), []
-    analyst = Analyst(store, intake, settings, Survey(settings), shared=True)
+    intake, seconds = PollIntake(store, Health(), [], alerting=False), []
+    analyst = Analyst(store, intake, settings, SiteFacts(settings), shared=True)
     for last_id in last_ids:
         intake.settled = lambda last_id=last_id: (last_id, 0.0)
         began = time.process_time()
@@ -143,10 +143,10 @@ def disk(settings, influxd, influx_polls):
         if not influx_polls:
             return
         influx, samples = Influx(InfluxSettings(url=influxd.url, database="size", timeout=300)), 0
-        survey = Survey(settings)
+        site_facts = SiteFacts(settings)
         for poll in store.polls.read(store.polls.newest(records[0].controller, influx_polls)):
             snapshot = poll.snapshot()
-            lines = list(series.snapshot_lines(snapshot, survey, {c.mac for c in snapshot.clients}))
+            lines = list(series.snapshot_lines(snapshot, site_facts, {c.mac for c in snapshot.clients}))
             for first in range(0, len(lines), LINES_PER_WRITE):
                 influx.write(lines[first : first + LINES_PER_WRITE])
             samples += poll.record.links + poll.record.clients

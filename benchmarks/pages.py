@@ -11,9 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.rigs.pages import HOUR_S, configured, live_through, visiting
 from collector.simulator.changes import ApGain
 from collector.simulator.plans import full_size
-from tests.support.pages import HOUR_S, configured, live_through, visiting
 
 
 def cpu_s(work, *arguments):

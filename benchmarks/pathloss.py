@@ -23,11 +23,11 @@ from click.testing import CliRunner
 from analyzers import Link, Readings
 from analyzers.pathloss import FitOptions, fit_path_loss
 from analyzers.site import Layout
+from benchmarks.rigs.buildings import Radios, distances_m, log_distance_db, open_floor, scattered, site_of
 from collector.commands.main import main as rfdrift
 from collector.files.sites import read_site
 from collector.simulator import plans
 from collector.simulator.building import Building
-from tests.support.buildings import Radios, distances_m, log_distance_db, open_floor, scattered, site_of
 
 #: Seeds below this were used in development.
 FIRST_SEED = 10_000

@@ -18,9 +18,9 @@ from statistics import mean, median
 import yaml
 
 from benchmarks.probes import cpu_s, fetch, full_controller, job_metric
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import free_port, program, running, wait_for
 from collector.sources.snmp import oids
-from tests.support.daemons import Setup, polled
-from tests.support.machine import free_port, program, running, wait_for
 
 MAC, NUMBER = "PhysAddress48", "gauge"
 INDEXES = {

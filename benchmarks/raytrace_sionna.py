@@ -26,8 +26,8 @@ from sionna import rt  # noqa: E402
 
 from analyzers.raytrace import MATERIALS, Antenna, Box, Scene, trace  # noqa: E402
 from analyzers.raytrace.em.antennas import pattern  # noqa: E402
+from benchmarks.rigs import wedge  # noqa: E402
 from collector.files.scenes import read_scene  # noqa: E402
-from tests.support import wedge  # noqa: E402
 
 SCENES = Path(__file__).parents[1] / "config" / "scenes"
 RAYS = (10_000, 100_000, 1_000_000)

@@ -28,7 +28,7 @@ from analyzers.raytrace import (
 from analyzers.raytrace.coverage import Grid
 from analyzers.raytrace.mimo.channels import Elements
 from collector.files.scenes import read_scene
-from collector.shapes.trace import error_json
+from collector.render.serializers.trace import error_json
 
 AREA_M = 0.72
 

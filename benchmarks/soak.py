@@ -15,6 +15,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.probes import fetch, job_metric, status
+from benchmarks.rigs.agents import Agent, small_view
+from benchmarks.rigs.channels import Receiver
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.influx import Influxd
 from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
@@ -22,17 +26,13 @@ from collector.simulator.habits import Habits
 from collector.simulator.plans import office
 from collector.simulator.snmp_agent import SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view
-from tests.support.agents import Agent, small_view
-from tests.support.channels import Receiver
-from tests.support.daemons import Setup, polled
-from tests.support.influx import Influxd
 
 # A config file cannot ask for more than a poll a second, so the daemon is started through this.
 QUICKLY = """
 import sys
 from pathlib import Path
 from collector.config.settings import load_settings
-from collector.workers import daemon, logs, service
+from collector.daemon import daemon, logs, service
 settings = load_settings(Path(sys.argv[-1]))
 controllers = [each.model_copy(update={"interval": 0.02}) for each in settings.controllers[:1]]
 settings = settings.model_copy(update={"controllers": (*controllers, *settings.controllers[1:])})

@@ -21,7 +21,7 @@ import numpy as np
 
 from collector.files.links import stream_links
 from collector.files.links.writing import COLUMNS
-from collector.times import iso
+from collector.model.times import iso
 
 APS, NEIGHBORS, POLLS_A_DAY = 40, 20, 480
 START_S = 1_772_323_200

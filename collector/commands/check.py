@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from collector.commands.options import config_option, json_option
-from collector.commands.output import print_json, say
+from collector.render.terminal.output import print_json, say
 
 
 @click.command("check")
@@ -22,7 +22,7 @@ def command(config_path: Path, send_test: bool, as_json: bool) -> None:
       rfdrift check -c rfdrift.yaml --send-test
     """
     from collector.config.settings import load_settings
-    from collector.workers.checks import check_everything
+    from collector.daemon.checks import check_everything
 
     outcomes = []
     for outcome in check_everything(load_settings(config_path), send_test=send_test):

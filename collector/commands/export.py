@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from collector.commands.options import config_option
-from collector.commands.output import warn
-from collector.errors import InputError
-from collector.times import parse_moment
+from collector.model.errors import InputError
+from collector.model.times import parse_moment
+from collector.render.terminal.output import warn
 
 
 def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> float | None:

@@ -1,14 +1,13 @@
 """`rfdrift fit`: path-loss models from readings."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import click
 
 from collector.commands.inputs import load_readings_and_names, reader_options
 from collector.commands.options import FILE, Number, json_option, plot_option, site_option
-from collector.commands.output import number, print_json, print_table, say, warn
+from collector.render.terminal.output import print_json, warn
 
 if TYPE_CHECKING:
     from analyzers.readings import Readings
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
     from collector.files.tables import ReadOptions
 
 _NAMES_SHOWN = 5
-_CANDIDATE_HEADERS = ("", "Model", ">N", ">95% interval", ">C", ">Sigma, dB", ">R2", ">AIC", ">Weight")
 
 
 @click.command()
@@ -60,8 +58,9 @@ def command(
     from analyzers.site import Layout
     from collector.files.sites import read_site
     from collector.files.tables import ReadOptions
-    from collector.shapes.fits import fits_json
-    from collector.shapes.renames import placed_by_former_name
+    from collector.render.serializers.fits import fits_json
+    from collector.render.terminal.fits import print_fits
+    from collector.render.words.renames import placed_by_former_name
 
     layout = Layout(read_site(site_path, ReadOptions(warn=warn, encoding=reading.encoding))) if site_path else None
     readings, history = load_readings_and_names(paths, reading)
@@ -74,7 +73,7 @@ def command(
     options = FitOptions(estimator=estimator, tx_power_dbm=tx_power, gain_dbi=gain, freq_mhz=freq)
     outcomes = fit_path_loss(readings, layout, options)
     if plot is not None:
-        from collector.web.figures.loss import MOST_FITS, draw_fits
+        from collector.render.figures.loss import MOST_FITS, draw_fits
 
         fits = fits_json(outcomes, points=True)["fits"]
         draw_fits(plot, fits)
@@ -84,7 +83,7 @@ def command(
 
 
 def _check_geometry(readings: "Readings", layout: "Layout | None", files: str, site_path: Path | None) -> None:
-    from collector.errors import InputError
+    from collector.model.errors import InputError
 
     surveyed = readings.distance_m > 0
     if layout is None:
@@ -117,50 +116,3 @@ def _check_freq(readings: "Readings", freq_mhz: float | None) -> None:
 def _some(names: list[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more
-
-
-def print_fits(document: Mapping[str, Any]) -> None:
-    """Prints what `fits_json` gave. Only `fits` need be there."""
-    from collector.shapes.fit_words import fit_remarks, fit_title
-
-    for fit in document["fits"]:
-        low_m, high_m = fit["range_m"]
-        unheard = f", and {fit['unheard']} too weak to hear" if fit["unheard"] else ""
-        print_table(
-            _CANDIDATE_HEADERS,
-            [_candidate_row(candidate, fit["model"]) for candidate in fit["candidates"]],
-            f"{fit_title(fit)}: {fit['links']} links of {low_m:.1f} to {high_m:.1f} m{unheard}",
-        )
-        for remark in fit_remarks(fit):
-            say(f"  {remark}")
-        say()
-    for slab in document.get("floor_loss", ()):
-        band = f" at {slab['band']} GHz" if slab["band"] else ""
-        say(
-            f"Between floors {' and '.join(slab['floors'])}{band}: {slab['loss_db']:.1f} dB "
-            f"({_span(slab['loss_ci'])}), from {slab['links']} links"
-        )
-    for group in document.get("skipped", ()):
-        say(f"{fit_title(group)}: no fit; {group['reason']}")
-    if document["fits"]:
-        say("Loss in dB = 20 log10(MHz) + N log10(metres) + C. N is 20 in free space. * marks the least AIC.")
-    elif not document.get("skipped"):
-        say("No fit: no link joins two placed APs on one floor.")
-
-
-def _candidate_row(candidate: Mapping[str, Any], chosen: str) -> tuple[str, ...]:
-    return (
-        "*" if candidate["model"] == chosen else "",
-        candidate["model"],
-        ", ".join(number(slope, 3) for slope in candidate["n"]),
-        _span(candidate["n_ci"]),
-        number(candidate["c"], 3),
-        number(candidate["sigma_db"]),
-        number(candidate["r2"], 4),
-        number(candidate["aic"], 2),
-        f"{candidate['weight']:.0%}",
-    )
-
-
-def _span(bounds: list[float | None]) -> str:
-    return " to ".join(map(number, bounds))

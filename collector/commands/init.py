@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 
 from collector.commands.options import FILE
-from collector.commands.output import say
-from collector.errors import InputError
+from collector.model.errors import InputError
+from collector.render.terminal.output import say
 
 _EXAMPLE_HOST = "192.0.2.10"
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from collector.commands.output import warn
+from collector.render.terminal.output import warn
 
 if TYPE_CHECKING:
     from analyzers.readings import Readings
@@ -91,9 +91,9 @@ def load_readings_and_names(
 ) -> tuple["Readings", list[tuple[str, str]]]:
     """As `load_readings`, and every (AP id, name) in the files, oldest first."""
     from analyzers.readings import Readings
-    from collector.errors import InputError
     from collector.files.links import read_links_and_names
     from collector.files.tables import ReadOptions
+    from collector.model.errors import InputError
 
     captures = [path for path in paths if _is_controller_capture(path)]
     others = [path for path in paths if path not in captures]

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from collector.errors import RfdriftError
-from collector.text import printable
+from collector.model.errors import RfdriftError
+from collector.model.text import printable
 
 #: In the order of `--help`. Each is a module of this package with a `command`.
 COMMANDS = (

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from collector.times import parse_duration
+from collector.model.times import parse_duration
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 

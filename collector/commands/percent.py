@@ -26,7 +26,3 @@ class Percent(click.ParamType[float]):
 
 
 OUTAGE = Percent(0.0001, 50)
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.3g}%"

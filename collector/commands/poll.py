@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 
 from collector.commands.options import FILE, json_option
-from collector.commands.output import print_json, print_table, say, warn
-from collector.errors import RfdriftError
+from collector.model.errors import RfdriftError
+from collector.render.terminal.output import print_json, warn
+from collector.render.terminal.poll import print_controller
 
 
 @click.command()
@@ -26,8 +26,8 @@ def command(config_path: Path | None, captures: Sequence[Path], more_captures: S
     """
     if bool(config_path) == bool(captures) or (config_path and more_captures):
         raise click.UsageError("give either -c CONFIG or --from FILE...")
-    from collector.shapes.snapshot import snapshot_json
-    from collector.workers.once import poll_live, poll_saved
+    from collector.daemon.once import poll_live, poll_saved
+    from collector.render.serializers.snapshot import snapshot_json
 
     snapshots, failures = poll_live(config_path) if config_path else (poll_saved([*captures, *more_captures]), {})
     controllers = [snapshot_json(snapshot) for snapshot in snapshots]
@@ -36,7 +36,7 @@ def command(config_path: Path | None, captures: Sequence[Path], more_captures: S
         print_json({"controllers": controllers, "failed": failed})
     else:
         for controller in controllers:
-            _print_controller(controller)
+            print_controller(controller)
     for snapshot in snapshots:
         if not (snapshot.aps or snapshot.links or snapshot.clients):
             warn(f"{snapshot.controller} lists no APs: it is a standby, or no wireless controller")
@@ -44,27 +44,3 @@ def command(config_path: Path | None, captures: Sequence[Path], more_captures: S
             warn(f"{snapshot.controller}: {warning}")
     if failures:
         raise RfdriftError("\n".join(f"{name}: {error}" for name, error in failures.items()))
-
-
-def _print_controller(controller: dict[str, Any]) -> None:
-    heard: dict[tuple[str, int], list[tuple[int, str]]] = {}
-    for link in controller["links"]:
-        heard.setdefault((link["rx"], link["rx_slot"]), []).append((link["rssi_dbm"], link["tx"]))
-    radios = {(radio["ap"], radio["slot"]): radio for radio in controller["radios"]}
-    rows = []
-    for key in sorted(radios.keys() | heard.keys()):
-        figures = [
-            radios.get(key, {}).get(name) for name in ("band", "channel", "tx_power_dbm", "noise_dbm", "clients")
-        ]
-        strongest = max(heard.get(key, ()), default=None)
-        rows.append([*key, *figures, len(heard.get(key, ())), strongest and "{1} at {0} dBm".format(*strongest)])
-    if rows:
-        headers = ["AP", ">Slot", ">GHz", ">Channel", ">Power", ">Noise", ">Clients", ">Hears", "Strongest"]
-        print_table(headers, rows)
-    identity = " ".join(filter(None, (controller["model"], controller["software"])))
-    counts = ", ".join(
-        f"{len(controller[key]):,} {word}{'' if len(controller[key]) == 1 else 's'}"
-        for key, word in (("aps", "AP"), ("radios", "radio"), ("links", "link"), ("clients", "client"))
-    )
-    title = f"{controller['name']} ({identity})" if identity else controller["name"]
-    say(f"{title}: {counts}{' (partial)' if controller['partial'] else ''}")

@@ -7,7 +7,7 @@ import click
 
 from collector.commands.inputs import reader_options, stream_readings
 from collector.commands.options import DURATION, FILE, json_option, plot_option, site_option
-from collector.commands.output import print_json, say, warn
+from collector.render.terminal.output import print_json, say, warn
 
 if TYPE_CHECKING:
     from analyzers.drift import Detector, DriftSettings
@@ -44,9 +44,9 @@ def command(
     Example:
       rfdrift replay links.csv.gz --site site.yaml --plot alerts.png
     """
-    from collector.commands.alert_lists import print_alerts, print_patterns
-    from collector.shapes.alerts import alert_json, pattern_json
-    from collector.shapes.replays import Replayed
+    from collector.render.replayed import Replayed
+    from collector.render.serializers.alerts import alert_json, pattern_json
+    from collector.render.terminal.alerts import print_alerts, print_patterns
 
     detector, settings, layout = _detector(config_path, site_path, learn, hold)
     replayed = Replayed(keep_levels=plot is not None)
@@ -55,7 +55,7 @@ def command(
     for caveat in replayed.caveats(settings, layout):
         warn(caveat)
     if plot is not None:
-        from collector.web.figures.replay import draw_replay
+        from collector.render.figures.replay import draw_replay
 
         draw_replay(replayed, plot)
     alerts = [alert_json(alert) for alert in replayed.alerts.values()]

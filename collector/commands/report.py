@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from collector.commands.options import FILE, config_option
-from collector.commands.output import warn
-from collector.errors import InputError, RfdriftError
-from collector.times import parse_moment
+from collector.model.errors import InputError, RfdriftError
+from collector.model.times import parse_moment
+from collector.render.terminal.output import warn
 
 
 @click.command()
@@ -33,8 +33,8 @@ def command(config_path: Path, output: Path, since: str) -> None:
     from collector.config.settings import load_settings
     from collector.files.sites import read_site
     from collector.store.store import Store
-    from collector.web.outlook import Outlook
-    from collector.web.report import report_html
+    from collector.web.data.page_data import PageData
+    from collector.web.views.report import report_html
 
     try:
         since_s = parse_moment(since, time.time())
@@ -50,7 +50,7 @@ def command(config_path: Path, output: Path, since: str) -> None:
             raise InputError(f"{output}: the report is made from this file; choose another name")
         if not store.polls.last_id():
             warn("the store has no polls yet, so the report is nearly empty")
-        page = report_html(Outlook(settings, store, layout, None), since_s)
+        page = report_html(PageData(settings, store, layout, None), since_s)
     try:
         output.write_text(page, encoding="utf-8")
     except OSError as error:

@@ -30,9 +30,9 @@ def command(config_path: Path, role: Any, verbose: bool) -> None:
     import logging
 
     from collector.config.settings import load_settings
-    from collector.workers.daemon import Plan
-    from collector.workers.logs import start_logging
-    from collector.workers.service import Service
+    from collector.daemon.daemon import Plan
+    from collector.daemon.logs import start_logging
+    from collector.daemon.service import Service
 
     start_logging(logging.DEBUG if verbose else logging.INFO)
     Service(lambda: Plan(load_settings(config_path), role)).run()

@@ -1,19 +1,12 @@
 """`rfdrift site`: summarise, convert or draw a floor plan."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from collector.commands.inputs import reader_option
 from collector.commands.options import FILE, json_option, plot_option
-from collector.commands.output import number, print_json, print_table, say, warn
-
-if TYPE_CHECKING:
-    from analyzers.site import Layout
-
-#: Past this, a floor's pairs are too many to be worth counting for a summary.
-_MOST_APS_COUNTED = 1000
+from collector.render.terminal.output import print_json, say, warn
 
 
 @click.command()
@@ -42,10 +35,11 @@ def command(
       rfdrift site office.esx -o site.yaml --plot floors.png
     """
     from analyzers.site import Layout, Site
-    from collector.errors import InputError
     from collector.files.sites import read_site, site_yaml
     from collector.files.tables import ReadOptions
-    from collector.shapes.site import site_json
+    from collector.model.errors import InputError
+    from collector.render.serializers.site import site_json
+    from collector.render.terminal.site import print_site
 
     site = read_site(path, ReadOptions(warn=warn, sheet=sheet, encoding=encoding))
     if floor_name is not None:
@@ -61,7 +55,7 @@ def command(
         output.write_text(site_yaml(site), encoding="utf-8")
     layout = Layout(site)
     if plot is not None:
-        from collector.web.figures.floors import MOST_FLOORS, draw_floors
+        from collector.render.figures.floors import MOST_FLOORS, draw_floors
 
         draw_floors(plot, layout)
         if len(site.floors) > MOST_FLOORS:
@@ -69,32 +63,7 @@ def command(
     if as_json:
         print_json(site_json(site))
         return
-    _summarise(layout)
+    print_site(layout)
     if output is not None:
         say()
         say(f"Wrote {output}")
-
-
-def _summarise(layout: "Layout") -> None:
-    from collections import Counter
-
-    import numpy as np
-
-    rows = []
-    for index, floor in enumerate(layout.site.floors):
-        points = [(ap.x, ap.y) for ap in floor.aps] + [end for w in floor.walls for end in (w.start, w.end)]
-        size = "{:.1f} x {:.1f}".format(*np.ptp(points, axis=0)) if points else None
-        members = np.flatnonzero(layout.floor == index)
-        pairs: tuple[int | None, ...] = (None, None)
-        if len(members) <= _MOST_APS_COUNTED:
-            los = layout.los(*members[np.array(np.triu_indices(len(members), 1))])
-            pairs = (int(los.sum()), int((~los).sum()))
-        rows.append((floor.name, len(floor.aps), len(floor.walls), size, number(floor.elevation_m), *pairs))
-    print_table(("Floor", ">APs", ">Walls", ">Size, m", ">Elevation, m", ">LOS pairs", ">NLOS pairs"), rows)
-    kinds = Counter((wall.material, wall.loss_db) for floor in layout.site.floors for wall in floor.walls)
-    if kinds:
-        say()
-        print_table(
-            ("Material", ">Walls", ">Stated loss, dB"),
-            [(material, count, number(loss_db)) for (material, loss_db), count in kinds.most_common(30)],
-        )

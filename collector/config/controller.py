@@ -8,7 +8,7 @@ from collector.config.cli import CliSettings
 from collector.config.snmp import SnmpSettings
 from collector.config.values import Duration, Host
 from collector.files.documents import Section
-from collector.text import printable
+from collector.model.text import printable
 
 
 class ControllerSettings(Section):

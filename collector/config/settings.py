@@ -14,8 +14,8 @@ from collector.config.drift import DriftSection
 from collector.config.influxdb import InfluxSettings
 from collector.config.values import Address, Duration, FilePath, ListenAddress, Secret, lower_case
 from collector.config.web import WebSettings
-from collector.errors import InputError
 from collector.files.documents import Section, read_document
+from collector.model.errors import InputError
 
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_]\w*)\}")
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationInfo
 
-from collector.times import parse_duration
+from collector.model.times import parse_duration
 
 
 class Address(NamedTuple):

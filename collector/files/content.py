@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from collector.errors import InputError
+from collector.model.errors import InputError
 
 MEGABYTE = 1 << 20
 #: Real tables pack 5 to 30 times. A file that packs far better is one row or byte over and over.

@@ -12,8 +12,8 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from collector.errors import InputError
 from collector.files.content import read_text
+from collector.model.errors import InputError
 
 MAX_DEPTH = 20
 MAX_VALUES = 2_000_000

@@ -11,9 +11,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from analyzers.raytrace.materials import MATERIALS, Material, conductor
 from analyzers.raytrace.scene import FACE_NAMES, Antenna, Box, Room, Scene, SceneError, ThinWall
-from collector.errors import InputError
 from collector.files.content import opened
 from collector.files.documents import Document, Section, read_document
+from collector.model.errors import InputError
 
 LIMIT_MB = 4
 MAX_BOXES = 500
@@ -112,7 +112,7 @@ class _Box(Section):
     material: str
 
 
-class _Wall(Section):
+class _SceneWall(Section):
     start: _PlanPlace = Field(alias="from")
     end: _PlanPlace = Field(alias="to")
     material: str
@@ -138,7 +138,7 @@ class _Scene(Section):
     materials: dict[str, _Material] = Field(default={})
     room: _Room | None = None
     boxes: list[_Box] = Field(default=[], max_length=MAX_BOXES)
-    walls: list[_Wall] = Field(default=[], max_length=MAX_WALLS)
+    walls: list[_SceneWall] = Field(default=[], max_length=MAX_WALLS)
     tx: _Antenna
     rx: _Antenna
 

@@ -10,13 +10,13 @@ import numpy as np
 from analyzers.arrays import Bools, Floats
 from analyzers.fading.mrc import Pattern
 from analyzers.readings import Readings
-from collector.errors import InputError, RfdriftError
 from collector.files.links import values
 from collector.files.links.labels import Labels, as_mac
-from collector.files.links.parsing import Request
+from collector.files.links.parsing import ParseRequest
 from collector.files.links.reading import MAX_HELD_MB, read_columns
 from collector.files.links.titles import TITLES
 from collector.files.tables import ReadOptions, cells, open_table
+from collector.model.errors import InputError, RfdriftError
 
 MAX_ANGLES_MB = 4
 #: A sender with this share of a capture's frames is taken to be the walker.
@@ -27,7 +27,7 @@ _DEGREES = dict.fromkeys(("°", "deg", "degrees"), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class WalkFrames:
     """One sender's frames in time order."""
 
     time_s: Floats
@@ -41,9 +41,11 @@ class Walk:
         return not np.isnan(self.distance_m).any()
 
 
-def read_walk(path: Path, options: ReadOptions, sender: str | None = None, noise_dbm: float | None = None) -> Walk:
+def read_walk(
+    path: Path, options: ReadOptions, sender: str | None = None, noise_dbm: float | None = None
+) -> WalkFrames:
     """`noise_dbm` stands for the noise wherever the sniffer gave none."""
-    request = Request(options=options, labels=Labels(), limit_mb=MAX_HELD_MB, snr=True)
+    request = ParseRequest(options=options, labels=Labels(), limit_mb=MAX_HELD_MB, snr=True)
     columns = read_columns(path, request)
     snr_db = columns.pop("snr_db")
     readings = request.labels.readings(columns)
@@ -58,7 +60,7 @@ def read_walk(path: Path, options: ReadOptions, sender: str | None = None, noise
     if not np.isnan(readings.time_s[rows]).any():
         rows = rows[np.argsort(readings.time_s[rows], kind="stable")]
     freq_mhz = float(np.median(readings.carrier_mhz()[rows]))
-    return Walk(readings.time_s[rows], readings.rssi_dbm[rows], snr_db[rows], readings.distance_m[rows], freq_mhz)
+    return WalkFrames(readings.time_s[rows], readings.rssi_dbm[rows], snr_db[rows], readings.distance_m[rows], freq_mhz)
 
 
 def _from_sender(readings: Readings, sender: str | None, path: Path, options: ReadOptions) -> Bools:

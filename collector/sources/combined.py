@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from collector.config.controller import ControllerSettings
-from collector.errors import InputError, PollError
-from collector.snapshot import Ap, PollCost, Radio, Snapshot
+from collector.model.errors import InputError, PollError
+from collector.model.snapshot import Ap, PollCost, Radio, Snapshot
 from collector.sources.joining import joined
 from collector.sources.source import Source
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analyzers.channels import band_of_channel
-from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot, base_mac, is_rssi
+from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot, base_mac, is_rssi
 
 _SNR_RANGE_DB = range(101)
 

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from collector.snapshot import Snapshot
+from collector.model.snapshot import Snapshot
 
 
 class Source(Protocol):

@@ -8,7 +8,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from collector.errors import InputError, RfdriftError
+from collector.model.errors import InputError, RfdriftError
 
 FILE_NAME = "rfdrift.db"
 FORMAT_VERSION = 2

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyzers.readings import Link
-from collector.jsontext import plain
+from collector.model.jsontext import plain
 from collector.store.database import DamagedStoreError, Database
 from collector.store.packing import DamagedBlob, pack_arrays, pack_json, unpack_arrays, unpack_json
-from collector.store.roster import Register
+from collector.store.polls.roster import Register
 
 #: `levels` are each link's baseline and present level. In `client_fading` a link's sender is a client.
 FigureKind = Literal["fading", "client_fading", "levels"]

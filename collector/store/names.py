@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
-from collector.snapshot import Ap
+from collector.model.snapshot import Ap
 from collector.store.database import Database
 
 

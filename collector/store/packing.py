@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Layout = Mapping[str, str]  #: Column names and their little-endian NumPy types, in stored order.
+ColumnTypes = Mapping[str, str]  #: Column names and their little-endian NumPy types, in stored order.
 
 
 class DamagedBlob(Exception):
     """A blob does not hold what was written."""
 
 
-def pack_columns(layout: Layout, columns: Mapping[str, ArrayLike]) -> bytes:
+def pack_columns(layout: ColumnTypes, columns: Mapping[str, ArrayLike]) -> bytes:
     """Columns of equal length, each split into planes of first bytes, second bytes and so on.
 
     A plane is either nearly constant or noise, so run lengths and a Huffman code per plane are all that pays.
@@ -30,7 +30,7 @@ def pack_columns(layout: Layout, columns: Mapping[str, ArrayLike]) -> bytes:
     return b"".join([*pieces, packer.flush()])
 
 
-def unpack_columns(layout: Layout, blob: bytes) -> dict[str, NDArray[Any]]:
+def unpack_columns(layout: ColumnTypes, blob: bytes) -> dict[str, NDArray[Any]]:
     widths = [np.dtype(dtype).itemsize for dtype in layout.values()]
     data = np.frombuffer(_inflate(blob), np.uint8)
     planes = data.reshape(sum(widths), len(data) // sum(widths))

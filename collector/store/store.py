@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from collector.errors import RfdriftError
-from collector.store.alerts import AlertLog
+from collector.model.errors import RfdriftError
+from collector.store.alerts.log import AlertLog
+from collector.store.alerts.patterns import Patterns
 from collector.store.database import FILE_NAME, DamagedStoreError, Database
 from collector.store.findings import Findings
 from collector.store.names import ApNames
-from collector.store.patterns import Patterns
-from collector.store.polls import Polls
+from collector.store.polls.table import Polls
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,1 @@
-"""The status page, JSON API, health, metrics and figures."""
+"""The status page, JSON API, health and metrics."""

@@ -16,15 +16,15 @@ from werkzeug.exceptions import HTTPException, InternalServerError, ServiceUnava
 
 from analyzers.site import Layout
 from collector.config.settings import Settings
-from collector.errors import RfdriftError
-from collector.health import Health
+from collector.model.errors import RfdriftError
+from collector.model.health import Health
 from collector.store.store import Store
 from collector.web.access import Gate
-from collector.web.api import ENDPOINTS, json_response
-from collector.web.outlook import Outlook
-from collector.web.pages import PAGES, page_urls
-from collector.web.probes import probes
-from collector.web.rendering import render
+from collector.web.data.page_data import PageData
+from collector.web.views.api import ENDPOINTS, json_response
+from collector.web.views.pages import PAGES, page_urls
+from collector.web.views.probes import probes
+from collector.web.views.rendering import render
 
 log = logging.getLogger(__name__)
 THREADS = 12
@@ -34,14 +34,14 @@ _SPARE_THREADS = 2  # For /healthz and /metrics, however many pages wait.
 @contextmanager
 def create_app(settings: Settings, store: Store, health: Health, layout: Layout | None) -> Iterator[Flask]:
     """Pages are made one at a time and by one thread, so that visitors cannot multiply the daemon's memory."""
-    outlook = Outlook(settings, store, layout, health)
+    data = PageData(settings, store, layout, health)
     maker = ThreadPoolExecutor(1, thread_name_prefix="web-pages")
     queue = threading.Semaphore(THREADS - _SPARE_THREADS)
 
     def in_turn(view: Callable[..., Any]) -> Callable[..., Any]:
         def make(parts: dict[str, str]) -> Any:
-            outlook.refresh()
-            return view(outlook, **parts)
+            data.refresh()
+            return view(data, **parts)
 
         @wraps(view)
         def wait(**parts: str) -> Any:

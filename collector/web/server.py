@@ -13,8 +13,8 @@ from waitress import create_server, wasyncore
 from analyzers.site import Layout
 from collector.config.settings import Settings
 from collector.config.values import Address
-from collector.errors import InputError, RfdriftError
-from collector.health import Health
+from collector.model.errors import InputError, RfdriftError
+from collector.model.health import Health
 from collector.store.store import Store
 from collector.web.app import THREADS, create_app
 from collector.web.hosts import is_loopback

@@ -4,7 +4,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.support.channels import Receiver
+from benchmarks.rigs.channels import Receiver
 from tests.support.delivery import Office, Service, make_certificate
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from tests.support.channels import active_alerts, real_alertmanager
+from benchmarks.rigs.channels import active_alerts, real_alertmanager
+from benchmarks.rigs.machine import free_port, wait_for
 from tests.support.delivery import PAGE, alert, resolved
-from tests.support.machine import free_port, wait_for
 
 
 def notified(receiver):

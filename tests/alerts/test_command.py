@@ -4,13 +4,13 @@ import time
 import pytest
 
 from collector.config.settings import load_settings
-from collector.errors import InputError
+from collector.model.errors import InputError
 from tests.support.delivery import SECRET, alert, resolved, webhook
 
 
 @pytest.fixture
 def alerts(office, receiver, rfdrift):
-    """Runs `rfdrift alerts` beside couriers that have the store open."""
+    """Runs `rfdrift alerts` beside notifiers that have the store open."""
     office.start(webhook(receiver))
     return lambda *arguments: rfdrift("alerts", "-c", office.config, *arguments)
 

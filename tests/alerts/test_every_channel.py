@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from collector.errors import RfdriftError
+from collector.model.errors import RfdriftError
 from tests.support.delivery import PAGE, SECRET, SERVICES, alert, resolved
 
 every_service = pytest.mark.parametrize("name", SERVICES)
@@ -32,7 +32,7 @@ def test_an_alert_is_told_once_as_it_fires_and_once_as_it_resolves(name, connect
     _, ending = service.texts()
     assert alert().id in ending
     assert "endsAt" in ending or "resolve" in ending.lower()
-    assert (office.courier.backlog(), office.courier.last_error) == (0, None)
+    assert (office.notifier.backlog(), office.notifier.last_error) == (0, None)
 
 
 @every_service
@@ -44,14 +44,14 @@ def test_an_outage_and_a_restart_lose_nothing(name, connect, office):
     office.record(resolved(alert(2)))
     office.restart()
     office.run(2)
-    assert "connection refused" in office.courier.last_error
-    assert office.courier.backlog() == 2
+    assert "connection refused" in office.notifier.last_error
+    assert office.notifier.backlog() == 2
 
     service.server.up()
     office.run(10)
     assert sum("ap-001 lost" in text for text in service.texts()) == 1
     assert any("ap-002 lost" in text for text in service.texts())
-    assert (office.courier.backlog(), office.courier.last_error) == (0, None)
+    assert (office.notifier.backlog(), office.notifier.last_error) == (0, None)
 
 
 @every_service
@@ -75,20 +75,20 @@ def test_the_url_is_in_no_log_error_or_file(name, connect, office, caplog):
     said = []
     for expected in ("550" if name == "mail" else "403", "connection refused"):
         office.run(3)
-        assert expected in office.courier.last_error
+        assert expected in office.notifier.last_error
         with pytest.raises(RfdriftError, match=expected) as failure:
-            office.courier.send_test()
-        said += [office.courier.last_error, *traceback.format_exception(failure.value)]
+            office.notifier.send_test()
+        said += [office.notifier.last_error, *traceback.format_exception(failure.value)]
         service.server.down()
     assert any(record.levelno == logging.WARNING for record in caplog.records)
-    assert SECRET not in "".join([*said, caplog.text, repr(vars(office.courier._channel))])
+    assert SECRET not in "".join([*said, caplog.text, repr(vars(office.notifier._channel))])
     assert not any(SECRET.encode() in file.read_bytes() for file in office.state_dir.iterdir())
 
 
 @every_service
 def test_a_test_message_says_that_it_is_one(name, connect, office):
     service = connect(name)
-    office.courier.send_test()
+    office.notifier.send_test()
     assert "This is a test from rfdrift" in service.texts()[0]
     assert office.log.recent(0) == []
 
@@ -113,8 +113,8 @@ def test_a_redirect_to_a_login_page_is_not_delivery(name, connect, office):
     office.record(alert())
     office.run()
     assert [request.status for request in service.server.requests] == [302]
-    assert "redirect" in office.courier.last_error
-    assert office.courier.backlog() == 1
+    assert "redirect" in office.notifier.last_error
+    assert office.notifier.backlog() == 1
 
 
 @pytest.mark.parametrize("name", ["webhook", "slack", "mail"])
@@ -125,4 +125,4 @@ def test_a_server_that_never_answers_is_given_up_on(name, connect, office):
     office.record(alert())
     office.run()
     released.set()
-    assert "did not answer" in office.courier.last_error
+    assert "did not answer" in office.notifier.last_error

@@ -4,21 +4,21 @@ import sys
 import threading
 from collections import Counter
 
+from benchmarks.rigs.machine import ROOT, running, wait_for
 from tests.support.delivery import alert, webhook
-from tests.support.machine import ROOT, running, wait_for
 
 DELIVER = """
 import pathlib, sys, time
-from collector.alerts.courier import couriers
+from collector.alerts.notifier import notifiers
 from collector.config.settings import load_settings
-from collector.store.alerts import AlertLog
+from collector.store.alerts.log import AlertLog
 from collector.store.database import Database
 
 settings = load_settings(pathlib.Path(sys.argv[1]))
-(courier,) = couriers(settings, AlertLog(Database(settings.state_dir)))
+(notifier,) = notifiers(settings, AlertLog(Database(settings.state_dir)))
 assert "apprise" not in sys.modules
 while True:
-    courier.deliver(time.time())
+    notifier.deliver(time.time())
     time.sleep(0.05)
 """
 
@@ -39,7 +39,7 @@ def test_only_the_alert_in_flight_at_a_kill_is_repeated(office, receiver, tmp_pa
         office.record(*map(alert, range(8)))
         wait_for(killed.is_set, "the fourth alert")
     with running(command, tmp_path / "log", cwd=ROOT) as process:
-        wait_for(lambda: office.courier.backlog() == 0, "the rest")
+        wait_for(lambda: office.notifier.backlog() == 0, "the rest")
         process.kill()
     office.restart()
     office.run()

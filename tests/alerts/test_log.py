@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collector.store.alerts_silences import Silence, is_silenced
-from tests.support.channels import Receiver
+from benchmarks.rigs.channels import Receiver
+from collector.store.alerts.silences import Silence, is_silenced
 from tests.support.delivery import FIRED_S, Office, alert, resolved, webhook
 
 
@@ -61,7 +61,7 @@ def test_pruning_keeps_what_fires_and_what_a_channel_has_yet_to_hear(office, rec
     office.start(webhook(receiver))
     office.record(alert(1), resolved(alert(2)))
     receiver.down()
-    for _ in ("before the courier has seen it", "in the outbox"):
+    for _ in ("before the notifier has seen it", "in the outbox"):
         office.log.prune(office.now_s)
         assert len(office.log.recent(0)) == 2
         office.run()

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from collector.alerts.markup import Dialect
-from collector.alerts.wording import Message
-from collector.errors import RfdriftError
+from collector.alerts.channels.markup import Dialect
+from collector.alerts.channels.messages import Message
+from collector.model.errors import RfdriftError
 from tests.support.delivery import PAGE, alert, resolved
 
 NAME = "<!channel> <at>noc</at> <@all> @here [x](/y) *b* _i_ `c` &lt; {{DATE(1)}}"
@@ -134,7 +134,7 @@ def test_one_bad_address_does_not_repeat_a_mail_to_the_others(connect, office, c
     assert [mail["To"] for mail in service.server.mails] == ["noc@example.org"]
     assert "reached only some of its recipients: the mail server answered 550" in caplog.text
     with pytest.raises(RfdriftError, match="550"):
-        office.courier.send_test()
+        office.notifier.send_test()
 
 
 def test_a_service_with_no_markup_gets_the_name_untouched(office, receiver):
@@ -164,14 +164,14 @@ def test_pagerduty_closes_a_storms_incident_with_its_last_alert(connect, office)
     office.record(resolved(alert(4)), resolved(alert(6)))
     office.run(3)
     assert events(service)[2:] == [("resolve", storm), ("resolve", single)]
-    assert office.courier.backlog() == 0
+    assert office.notifier.backlog() == 0
 
 
 def test_pagerduty_is_left_with_nothing_open_by_a_missed_alert_or_a_test(connect, office):
     service = connect("pagerduty")
     office.record(resolved(alert()))
     office.run(3)
-    office.courier.send_test()
+    office.notifier.send_test()
     actions, keys = zip(*events(service), strict=True)
     assert actions == ("trigger", "resolve") * 2
     assert keys[0] == keys[1] != keys[2] == keys[3]

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 import pytest
 
-from collector.alerts import poster
-from collector.alerts.channel import DeliveryError
-from collector.alerts.failures import network_error, status_error
-from tests.support.channels import Receiver
+from benchmarks.rigs.channels import Receiver
+from collector.alerts.channels import poster
+from collector.alerts.channels.channel import DeliveryError
+from collector.alerts.channels.failures import network_error, status_error
 from tests.support.delivery import PAGE, SECRET, alert, webhook
 
 
@@ -16,7 +16,7 @@ def send_one(office, channel, **changes):
     office.start(channel)
     office.record(alert(**changes))
     office.run()
-    return office.courier.last_error
+    return office.notifier.last_error
 
 
 def test_the_body_is_the_alert_and_its_page(office, receiver):
@@ -101,7 +101,7 @@ def test_a_server_that_drips_its_answer_is_cut_off(office):
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         assert "did not answer" in send_one(office, {"kind": "webhook", "url": url, "timeout": "1s"})
         assert cut.wait(30)
-    assert office.courier.backlog() == 1
+    assert office.notifier.backlog() == 1
 
 
 @pytest.mark.parametrize(

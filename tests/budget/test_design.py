@@ -6,7 +6,7 @@ import pytest
 
 from analyzers import Link, Readings
 from analyzers.pathloss import FitOptions, fit_path_loss
-from collector.shapes.fits import fits_json
+from collector.render.serializers.fits import fits_json
 from collector.store.store import Store
 
 

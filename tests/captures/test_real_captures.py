@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from benchmarks.rigs.machine import program
 from collector.config.controller import ControllerSettings
 from collector.simulator import snmp_wire as wire
 from collector.simulator.snmp_agent import Mib, SnmpAgent
@@ -15,7 +16,7 @@ from collector.sources.captures import is_capture, read_captures
 from collector.sources.combined import open_source
 from tests.support.agents import ct5508_mib, oid
 from tests.support.consoles import renamed, small_view, true_links
-from tests.support.machine import program, reference
+from tests.support.machine import reference
 
 YELLOW, BLUE = "74:a0:2f:6b:81:40", "58:97:bd:3e:24:60"
 UNRELATED = """

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from collector.commands.inputs import load_readings
-from collector.errors import InputError
+from collector.model.errors import InputError
 from collector.sources.captures import is_capture, read_captures, reading
 from tests.support.consoles import (
     RELEASES,

@@ -8,13 +8,13 @@ import paramiko
 import pytest
 import yaml
 
+from benchmarks.rigs.channels import Receiver
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import free_port
 from collector.simulator.snmp_agent import Mib, SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view, values_of_view
 from tests.support.agents import snmpd
-from tests.support.channels import Receiver
 from tests.support.consoles import PASSWORD, serving, small_view
-from tests.support.influx import Influxd
-from tests.support.machine import free_port
 
 VIEW = small_view()
 MIB = mib_of_view(VIEW)

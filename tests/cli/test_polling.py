@@ -9,7 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from collector.errors import PollError
+from benchmarks.rigs.machine import ROOT
+from collector.daemon.checks.controllers import try_controller
+from collector.model.errors import PollError
 from collector.simulator.building import Building
 from collector.simulator.plans import u_floor
 from collector.simulator.snmp_agent import Mib, SnmpAgent
@@ -19,9 +21,7 @@ from collector.simulator.ssh_shell import Traps
 from collector.simulator.view import Heard, RadioView
 from collector.sources.cli import source as cli_source
 from collector.sources.combined import open_source
-from collector.workers.checks.controllers import try_controller
 from tests.support.consoles import assert_whole, controller_at, renamed, serving, small_view, true_links
-from tests.support.machine import ROOT
 
 VIEW = small_view()
 

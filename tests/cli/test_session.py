@@ -13,15 +13,15 @@ import paramiko
 import pytest
 from pydantic import ValidationError
 
+from benchmarks.rigs.machine import free_port, program, wait_for
 from collector.config.cli import CliSettings
-from collector.errors import LoginError, PollError
+from collector.model.errors import LoginError, PollError
 from collector.simulator.ssh_server import SshServer
 from collector.simulator.ssh_shell import ALL_TRAPS, SimulatedShell, Traps
 from collector.sources.cli import shell
 from collector.sources.cli.backoff import LoginBackoff
 from collector.sources.combined import open_source
 from tests.support.consoles import PASSWORD, assert_whole, commands_for, controller_at, serving, small_view
-from tests.support.machine import free_port, program, wait_for
 
 VIEW = small_view()
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from collector.config.settings import load_settings
-from collector.errors import InputError
-from collector.times import format_duration, parse_duration, parse_moment
+from collector.model.errors import InputError
+from collector.model.times import format_duration, parse_duration, parse_moment
 
 CONTROLLER = "controllers:\n  - name: wlc1\n    host: 127.0.0.1\n    snmp: {community: s3cret}\n"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.support.channels import Receiver
-from tests.support.influx import Influxd
+from benchmarks.rigs.channels import Receiver
+from benchmarks.rigs.influx import Influxd
 
 
 @pytest.fixture

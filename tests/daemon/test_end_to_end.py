@@ -4,15 +4,16 @@ import json
 import signal
 import time
 
+from benchmarks.rigs.agents import Agent
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import RFDRIFT, ROOT, free_port, running, wait_for
 from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
 from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
-from tests.support.agents import Agent, ct5508_mib
-from tests.support.daemons import Setup, polled
-from tests.support.machine import RFDRIFT, ROOT, free_port, running, wait_for
+from tests.support.agents import ct5508_mib
 
 
 def test_ct5508_fills_influxdb(tmp_path, influxd):

@@ -11,14 +11,14 @@ import urllib.request
 
 import pytest
 
+from benchmarks.rigs.agents import Agent, small_view
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import wait_for
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
 from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
-from tests.support.agents import Agent, small_view
-from tests.support.daemons import Setup, polled
-from tests.support.machine import wait_for
 
 
 def healthz(setup):

@@ -7,15 +7,15 @@ from types import SimpleNamespace
 import pytest
 
 from analyzers.drift import Alert
+from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import Settings
-from collector.health import Health
-from collector.store.influx import reading
-from collector.store.influx.client import InfluxError
-from collector.store.poll_layout import PollRecord
+from collector.daemon.intake import PollIntake
+from collector.daemon.jobs import analyze, fetch
+from collector.influx import reading
+from collector.influx.client import InfluxError
+from collector.model.health import Health
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
-from collector.workers import analyze, fetch
-from collector.workers.intake import Intake
-from collector.workers.survey import Survey
 from tests.support.polls import steady
 
 JOB = SimpleNamespace(advance=lambda: True)
@@ -38,7 +38,7 @@ class Analyzer:
         monkeypatch.setattr(reading, "poll_records", self._records)
         monkeypatch.setattr(reading, "newest_good_polls", lambda *_: {})
         monkeypatch.setattr(reading, "snapshots", lambda _, records: {r.time_s: self._poll(r) for r in records})
-        intake = Intake(store, Health(), "ab", alerting=True)
+        intake = PollIntake(store, Health(), "ab", alerting=True)
         self._fetcher = fetch.Fetcher(None, store, intake, SETTINGS.controllers, 3600)
 
     def _poll(self, record):
@@ -100,8 +100,8 @@ def empty(controller):
 
 
 def test_a_controller_that_loses_all_its_aps_is_one_alert_until_they_turn_up(store):
-    feed(Intake(store, Health(), "ab", alerting=True), steady(0, "a"), *[empty("a"), empty("b")] * 3)
-    restarted = Intake(store, Health(), "ab", alerting=True)
+    feed(PollIntake(store, Health(), "ab", alerting=True), steady(0, "a"), *[empty("a"), empty("b")] * 3)
+    restarted = PollIntake(store, Health(), "ab", alerting=True)
     feed(restarted, *[empty("a")] * 4)
     (alert,) = store.alerts.firing()
     assert (alert.details["controller"], "3 APs are gone" in alert.summary) == ("a", True)
@@ -117,8 +117,8 @@ def test_an_alert_stays_with_its_analyzer_when_its_ap_fails_over(store, monkeypa
     )
     news = [[alert], [replace(alert, change_db=-3), replace(alert, resolved_s=3), replace(alert, id="02")]]
     monkeypatch.setattr(analyze.Detector, "update", lambda *_: news.pop(0))
-    intake = Intake(store, Health(), "b", alerting=True)
+    intake = PollIntake(store, Health(), "b", alerting=True)
     for controller in "ab":
         feed(intake, steady(0, controller))
-        analyze.Analyst(store, intake, ours, Survey(ours), shared=True)(JOB)
+        analyze.Analyst(store, intake, ours, SiteFacts(ours), shared=True)(JOB)
     assert [each.id for each in store.alerts.recent(0)] == ["02"]

@@ -5,14 +5,15 @@ import json
 import pytest
 
 from analyzers.drift import Detector
+from benchmarks.rigs.daemons import Setup
+from benchmarks.rigs.pages import visiting
+from collector.analyses.scope import Scope
 from collector.config.settings import load_settings
-from collector.sources.fleet import Fleet
+from collector.model.fleet import Fleet
 from collector.store.store import Store
-from collector.workers.scope import Scope
 from tests.release.make_store import configure, run
-from tests.support.daemons import Setup
 from tests.support.delivery import pattern
-from tests.support.pages import SCRIPT, read, visiting
+from tests.support.pages import SCRIPT, read
 from tests.support.polls import steady
 
 

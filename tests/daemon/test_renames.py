@@ -12,16 +12,17 @@ import pytest
 from analyzers.drift import Detector
 from analyzers.site import Layout
 from analyzers.site.model import Floor, PlacedAp, Site
+from benchmarks.rigs.pages import configured, visiting
+from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import load_settings
-from collector.health import Health
-from collector.store.poll_layout import PollRecord
+from collector.daemon.checks.everything import _past_names, _site
+from collector.daemon.intake import PollIntake
+from collector.daemon.jobs.analyze import Analyst
+from collector.model.health import Health
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
-from collector.workers.analyze import Analyst
-from collector.workers.checks.everything import _past_names, _site
-from collector.workers.intake import Intake
-from collector.workers.survey import Survey
 from tests.release.make_store import MACS, NAMES, PLACES, poll
-from tests.support.pages import configured, read, visiting
+from tests.support.pages import read
 from tests.support.polls import add, steady
 
 SITE = Site((Floor("1F", tuple(PlacedAp(name, *xy) for name, xy in zip(NAMES, PLACES, strict=True))),))
@@ -65,11 +66,11 @@ def live(setup, *identities, first=0):
     """One run of a daemon, with a poll for each (MAC, name) of the AP by the lifts. Gives the fit's links."""
     settings = load_settings(setup.config)
     with Store(settings.state_dir, create=True) as store:
-        intake = Intake(store, Health(), ["wlc"], alerting=True)
+        intake = PollIntake(store, Health(), ["wlc"], alerting=True)
         for number, identity in enumerate(identities, first):
             snapshot = poll_as(number, *identity)
             intake.add(PollRecord.of(snapshot, 180), snapshot)
-        Analyst(store, intake, settings, Survey(settings), shared=True)(SimpleNamespace(advance=lambda: True))
+        Analyst(store, intake, settings, SiteFacts(settings), shared=True)(SimpleNamespace(advance=lambda: True))
         return store.findings.latest_fits()[0]["links"]
 
 
@@ -86,8 +87,8 @@ def test_a_renamed_ap_keeps_its_place_after_its_old_polls_are_gone(setup, caplog
     settings = load_settings(setup.config)
     with Store(settings.state_dir) as store:
         assert store.polls.prune(1e12, 1e12, 1e12) == 3
-        (survey := Survey(settings)).follow(store.names.history())
-    assert survey.floor(poll_as(0, OLD, "lobby").aps[0]) == "1F"
+        (site_facts := SiteFacts(settings)).follow(store.names.history())
+    assert site_facts.floor(poll_as(0, OLD, "lobby").aps[0]) == "1F"
     assert "lobby is on the plan as lifts" in caplog.text
 
     assert live(setup, (OLD, "lobby"), first=3) == 56
@@ -139,7 +140,7 @@ def test_a_swapped_ap_takes_the_old_ones_place(setup, rfdrift, given):
 
 def test_namesakes_on_two_controllers_are_no_swap(tmp_path):
     with Store(tmp_path, create=True) as store:
-        intake = Intake(store, Health(), ["east", "west"], alerting=True)
+        intake = PollIntake(store, Health(), ["east", "west"], alerting=True)
         for snapshot in (steady(0, "east"), steady(1, "west", first=10), steady(2, "east", names=("ap-0", "ap-1"))):
             intake.add(PollRecord.of(snapshot, 180), snapshot)
         assert (len(store.names.history()), store.names.successors()) == (6, {})

@@ -5,14 +5,14 @@ import time
 from contextlib import ExitStack
 from dataclasses import replace
 
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import wait_for
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
 from collector.simulator.snmp_agent import SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view
-from tests.support.daemons import Setup, polled
-from tests.support.machine import wait_for
 
 DRIFT = {"learn": "18s", "hold": "5s"}
 

@@ -3,10 +3,10 @@
 import threading
 import time
 
-from collector.errors import RfdriftError
-from collector.health import ControllerHealth, Health
-from collector.workers.scheduler import Scheduler
-from tests.support.machine import wait_for
+from benchmarks.rigs.machine import wait_for
+from collector.daemon.scheduler import Scheduler
+from collector.model.errors import RfdriftError
+from collector.model.health import ControllerHealth, Health
 
 
 def test_a_job_that_throws_or_hangs_stops_no_other_and_is_noticed(caplog):

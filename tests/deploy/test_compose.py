@@ -9,12 +9,12 @@ import sys
 import pytest
 import yaml
 
+from benchmarks.rigs.agents import Agent
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import ROOT, free_port, program
 from collector.config.settings import load_settings
-from collector.workers.daemon import Plan
-from tests.support.agents import Agent
-from tests.support.daemons import Setup, polled
-from tests.support.influx import Influxd
-from tests.support.machine import ROOT, free_port, program
+from collector.daemon.daemon import Plan
 
 FOLDER = ROOT / "deploy" / "docker"
 DOCKERFILE = (FOLDER / "Dockerfile").read_text()

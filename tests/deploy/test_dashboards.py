@@ -6,9 +6,9 @@ import re
 import pytest
 import yaml
 
-from collector.shapes.fading import K_MEANING
+from benchmarks.rigs.grafana import FOLDER, dashboards, panels, queries, variables
+from collector.render.serializers.fading import K_MEANING
 from deploy.grafana.generator.files import files
-from tests.support.grafana import FOLDER, dashboards, panels, queries, variables
 
 every_dashboard = pytest.mark.parametrize("dashboard", dashboards().values(), ids=dashboards())
 # Each is in InfluxDB 3's table of InfluxQL support.

@@ -5,16 +5,16 @@ import time
 from dataclasses import replace
 from statistics import median
 
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.grafana import View, dashboards, panels
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import wait_for
 from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain
 from collector.simulator.controller import snmp_controller
 from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import office
-from tests.support.daemons import Setup, polled
-from tests.support.grafana import View, dashboards, panels
-from tests.support.influx import Influxd
-from tests.support.machine import wait_for
 
 FALLEN = "3F lift (east) [a+b]"
 # As a regex, `ap.1` would also match `ap-1`, and `.*` all of them.

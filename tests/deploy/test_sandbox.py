@@ -6,16 +6,16 @@ import signal
 import time
 from urllib.request import ProxyHandler, build_opener
 
+from benchmarks.rigs.channels import Receiver
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import program, wait_for
 from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.controller import snmp_controller
 from collector.simulator.habits import Habits
 from collector.simulator.plans import office
 from collector.simulator.ssh_server import SshServer
-from tests.support.channels import Receiver
-from tests.support.daemons import Setup, polled
-from tests.support.influx import Influxd
-from tests.support.machine import program, wait_for
 from tests.support.systemd import allowed_calls, directives
 
 PAGES = ("/healthz", "/metrics", "/", "/alerts", "/models", "/links", "/ap?name=ap-101")

@@ -7,13 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks.rigs.agents import Agent
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.influx import Influxd
+from benchmarks.rigs.machine import program, wait_for
 from collector.config.settings import load_settings
 from collector.files.sites import site_yaml
 from collector.simulator.plans import office
-from tests.support.agents import Agent
-from tests.support.daemons import Setup, polled
-from tests.support.influx import Influxd
-from tests.support.machine import program, wait_for
 from tests.support.systemd import FOLDER, UNIT, analyze, directives
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from collector.files.links import write_links
 from collector.files.sites import site_yaml
-from collector.shapes.alerts import alert_json
+from collector.render.serializers.alerts import alert_json
 from collector.simulator.changes import ApGain, NewWall
 from tests.support.drift import building, events_of, final
 

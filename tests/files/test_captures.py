@@ -6,7 +6,7 @@ import pytest
 
 from analyzers.readings import Link
 from collector.commands.inputs import load_readings
-from collector.errors import InputError
+from collector.model.errors import InputError
 from tests.support.machine import reference
 from tests.support.packets import (
     AP,

@@ -3,8 +3,8 @@
 import pytest
 
 from analyzers.readings import ApInfo, Link
-from collector.errors import InputError
 from collector.files.tables import cells
+from collector.model.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from collector.errors import InputError
 from collector.files.tables import delimited
+from collector.model.errors import InputError
 from tests.support.packets import ETHERNET, frame, pcap, pcapng, peekremote, radiotap, udp
 from tests.support.tables import T0, Reader, rows
 

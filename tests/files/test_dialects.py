@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analyzers.readings import Link
-from collector.errors import InputError
 from collector.files import content
 from collector.files.links import read_links
 from collector.files.tables import open_table, splitting
+from collector.model.errors import InputError
 from tests.support.machine import reference
 from tests.support.tables import T0, rows
 

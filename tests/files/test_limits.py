@@ -4,10 +4,10 @@ import zipfile
 
 import pytest
 
-from collector.errors import InputError
 from collector.files import content
 from collector.files.links import labels, reading
 from collector.files.tables import rows, workbook
+from collector.model.errors import InputError
 
 
 def test_a_huge_file_is_refused_unread(read):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from analyzers.readings import Readings
-from collector.errors import InputError
 from collector.files import content
 from collector.files.links import ordering, stream_links
+from collector.model.errors import InputError
 
 HEADER = "time,tx,rx,rssi_dbm\n"
 #: Link n is first heard in poll 10 n.

@@ -2,8 +2,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from collector.errors import InputError
 from collector.files import content
+from collector.model.errors import InputError
 from tests.support.tables import T0
 
 DAY = 86400

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from analyzers.readings import Link
-from collector.errors import InputError
 from collector.files.tables import rows
+from collector.model.errors import InputError
 from tests.support.tables import T0
 
 WHEN = datetime.fromisoformat("2026-03-14 14:10:00")

@@ -11,8 +11,7 @@ from scipy import optimize, stats
 from analyzers import Link, Readings
 from analyzers.pathloss import Fit, FitOptions, FloorLoss, fit_path_loss
 from analyzers.site import Floor, Layout, Site, Wall
-from collector.shapes.fits import fits_json
-from tests.support.buildings import (
+from benchmarks.rigs.buildings import (
     L_OUTLINE,
     Radios,
     distances_m,
@@ -23,6 +22,7 @@ from tests.support.buildings import (
     scattered,
     site_of,
 )
+from collector.render.serializers.fits import fits_json
 
 USUAL = Radios(floor_dbm=-80, offsets_db=2)
 

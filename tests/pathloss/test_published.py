@@ -10,9 +10,9 @@ from scipy import stats
 from analyzers import ApInfo, Link, Readings
 from analyzers.pathloss import PRESETS, FitOptions, TooFewLinks, fit_path_loss
 from analyzers.site import Floor, Layout, PlacedAp, Site
+from benchmarks.rigs.buildings import L_OUTLINE, Radios, distances_m, l_floor, open_floor, outline, site_of
 from collector.config.pathloss import PathLossSettings
 from collector.files.sites import site_yaml
-from tests.support.buildings import L_OUTLINE, Radios, distances_m, l_floor, open_floor, outline, site_of
 from tests.support.machine import reference
 
 OLS = FitOptions(estimator="ols")

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from collector.commands.trace.meter import Meter
-from collector.errors import InputError
+from collector.model.errors import InputError
 from tests.support.raytrace import SCENES
 
 ROOM, MIMO = SCENES / "room-20m.yaml", SCENES / "mimo-room.yaml"

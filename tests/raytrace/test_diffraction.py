@@ -6,7 +6,7 @@ import pytest
 from scipy.special import fresnel
 
 from analyzers.raytrace import Box, Material, ThinWall, receive_at, trace
-from tests.support import wedge
+from benchmarks.rigs import wedge
 from tests.support.raytrace import LIGHT, PERFECT, field, free_space, scene
 
 FAR = 500

@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzers.raytrace import MATERIALS, Material, SceneError, channel_matrices, trace
-from collector.errors import InputError
 from collector.files.scenes import read_scene
-from collector.jsontext import dumps
-from collector.shapes.trace import summary_json
+from collector.model.errors import InputError
+from collector.model.jsontext import dumps
+from collector.render.serializers.trace import summary_json
 from tests.support.raytrace import SCENES
 
 PLAIN = """\

@@ -15,18 +15,18 @@ from types import SimpleNamespace
 import yaml
 
 from analyzers.drift import Pattern
-from collector.alerts.courier import couriers
-from collector.clients import with_client_medians
+from collector.alerts.notifier import notifiers
+from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import load_settings
-from collector.health import Health
-from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot
+from collector.daemon.intake import PollIntake
+from collector.daemon.jobs.analyze import Analyst
+from collector.influx.client_series import ClientSeries
+from collector.model.clients import with_client_medians
+from collector.model.health import Health
+from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot
 from collector.store.database import FILE_NAME, FORMAT_VERSION
-from collector.store.influx.client_series import ClientSeries
-from collector.store.poll_layout import PollRecord
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
-from collector.workers.analyze import Analyst
-from collector.workers.intake import Intake
-from collector.workers.survey import Survey
 
 STORES = Path(__file__).parent / "stores"
 START_S, INTERVAL_S = 1_780_272_000, 180
@@ -93,14 +93,14 @@ def configure(folder):
 
 def run(store, settings, numbers):
     """Stores and analyzes these polls as the daemon does."""
-    intake = Intake(store, Health(), ["wlc"], alerting=True)
+    intake = PollIntake(store, Health(), ["wlc"], alerting=True)
     for number in numbers:
         snapshot = poll(number)
         if number == FAILED:
             intake.add(PollRecord(controller="wlc", time_s=snapshot.time_s, interval_s=180, error="no answer"), None)
         else:
             intake.add(PollRecord.of(snapshot, INTERVAL_S), snapshot)
-    Analyst(store, intake, settings, Survey(settings), shared=True)(SimpleNamespace(advance=lambda: True))
+    Analyst(store, intake, settings, SiteFacts(settings), shared=True)(SimpleNamespace(advance=lambda: True))
 
 
 def unpack(archive, folder):
@@ -112,7 +112,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         settings = load_settings(configure(Path(folder)))
         with Store(settings.state_dir, create=True) as store:
-            couriers(settings, store.alerts)
+            notifiers(settings, store.alerts)
             store.db.put("client_key", b"not a secret")
             run(store, settings, range(POLLS))
             now_s = poll(POLLS).time_s

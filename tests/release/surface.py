@@ -16,19 +16,19 @@ import click
 from click.testing import CliRunner
 from pydantic import BaseModel
 
+from benchmarks.rigs.agents import Agent
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import ROOT
+from collector.analyses.site_facts import SiteFacts
 from collector.commands.main import main as rfdrift
 from collector.config.settings import Settings, load_settings
-from collector.health import ChannelHealth, ControllerHealth, Health, JobHealth
-from collector.store.influx import series
-from collector.store.poll_layout import PollRecord
+from collector.influx import series
+from collector.model.health import ChannelHealth, ControllerHealth, Health, JobHealth
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
 from collector.web.app import create_app
-from collector.workers.survey import Survey
 from tests.release.make_store import STORES, poll, unpack
-from tests.support.agents import Agent
-from tests.support.daemons import Setup, polled
 from tests.support.delivery import alert, evidence, pattern
-from tests.support.machine import ROOT
 
 PROMISES = Path(__file__).with_name("surface.txt")
 PACKAGES = ("", ".budget", ".drift", ".fading", ".fading.mrc", ".pathloss", ".raytrace", ".site")
@@ -123,14 +123,14 @@ def command_output(config):
             yield from fields(json.loads(_run(name, *arguments, "--json")), f"json {name} ")
 
 
-def influx_series(store, survey):
+def influx_series(store, site_facts):
     snapshot, findings = poll(0), store.findings
     clients = {client.mac for client in snapshot.clients}
     for line in (
         series.poll_line(PollRecord.of(snapshot, 180)),
         series.poll_line(PollRecord(controller="wlc", time_s=0, interval_s=180, error="none")),
         series.alert_line(store.alerts.firing()[0]),
-        *series.snapshot_lines(snapshot, survey, clients),
+        *series.snapshot_lines(snapshot, site_facts, clients),
         *series.fit_lines(findings.fit_history(0)[0]),
         *series.fading_lines(findings.latest_figures("fading")),
         *series.fading_lines(findings.latest_figures("client_fading"), clients),
@@ -143,13 +143,13 @@ def influx_series(store, survey):
             yield f"series {measurement} field {name} {kind}"
 
 
-def http(settings, store, survey):
+def http(settings, store, site_facts):
     health = Health(
         jobs=[JobHealth("poll", "wlc", 180, 1e12, 0)],
         controllers={"wlc": ControllerHealth()},
         channels={"webhook": ChannelHealth(0, 0, 0, None)},
     )
-    with create_app(settings, store, health, survey.layout) as app:
+    with create_app(settings, store, health, site_facts.layout) as app:
         client = app.test_client()
         for rule in (rule.rule for rule in app.url_map.iter_rules() if not rule.rule.startswith("/static")):
             yield f"route {rule}"
@@ -164,11 +164,11 @@ def http(settings, store, survey):
 def surface(folder):
     config = unpack(STORES / "format-1.db.gz", folder)
     settings = load_settings(config)
-    survey = Survey(settings)
+    site_facts = SiteFacts(settings)
     with Store(folder) as store:
         store.alerts.record([alert(evidence=evidence(("lifts", "café", -55.0, -63.0)))])
         store.patterns.replace([pattern()])
-        served = {*influx_series(store, survey), *http(settings, store, survey)}
+        served = {*influx_series(store, site_facts), *http(settings, store, site_facts)}
     return {*commands(), *config_keys(), *python_api(), *command_output(config), *served}
 
 

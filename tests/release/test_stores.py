@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import pytest
 
-from collector.alerts.courier import couriers
+from collector.alerts.notifier import notifiers
 from collector.config.settings import load_settings
+from collector.influx.client_series import ClientSeries
+from collector.render.serializers.alerts import status_json
 from collector.store.database import FILE_NAME, FORMAT_VERSION, Database
-from collector.store.influx.client_series import ClientSeries
 from collector.store.store import claimed
 from tests.release.make_store import FAILED, MACS, NAMES, PATTERN, POLLS, STORES, poll, run, unpack
 from tests.support.polls import unordered
@@ -34,10 +35,10 @@ def test_released_store(version, tmp_path):
 
         now_s = poll(POLLS).time_s
         (alert,) = store.alerts.firing()
-        (described,) = store.alerts.described([alert], now_s)
+        (described,) = map(status_json, store.alerts.statuses([alert], now_s))
         assert (described["kind"], described["aps"], described["note"]) == ("ap_shift", ["lifts"], "on my way")
         assert [silence.ap for silence in store.alerts.silences.active(now_s + 1)] == ["café"]
-        assert [courier.backlog(now_s) for courier in couriers(settings, store.alerts)] == [1]
+        assert [notifier.backlog(now_s) for notifier in notifiers(settings, store.alerts)] == [1]
         assert store.patterns.all() == ([(PATTERN, True)] if version > 1 else [])
 
         # Only the stored baselines can know that the AP is back at its old level.
@@ -53,10 +54,10 @@ def test_a_channel_that_heard_of_an_alert_in_format_1_hears_again_only_when_it_g
         old.execute("INSERT INTO outbox (channel, alert, told) SELECT channel.id, alert.id, 1 FROM channel, alert")
         old.execute("UPDATE channel SET cursor = 1")
     with claimed(tmp_path) as store:
-        (courier,), (alert,) = couriers(settings, store.alerts), store.alerts.firing()
-        assert (alert.evidence, courier.backlog()) == ({}, 0)
+        (notifier,), (alert,) = notifiers(settings, store.alerts), store.alerts.firing()
+        assert (alert.evidence, notifier.backlog()) == ({}, 0)
         store.alerts.record([replace(alert, change_db=alert.change_db - 3)])
-        assert courier.backlog() == 1
+        assert notifier.backlog() == 1
 
 
 def test_a_daemon_and_commands_may_all_open_an_old_store_at_once(tmp_path):

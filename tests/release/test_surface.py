@@ -5,9 +5,9 @@ import subprocess
 import sys
 import zipfile
 
+from benchmarks.rigs.machine import ROOT
 from collector.commands.main import COMMANDS
 from tests.release.surface import promised, surface
-from tests.support.machine import ROOT
 
 
 def test_nothing_promised_is_gone_and_nothing_is_offered_by_accident(tmp_path):

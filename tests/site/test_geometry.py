@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import shortest_path
 
 from analyzers.site import Floor, Layout, PlacedAp, Site, Wall, routes
-from tests.support.buildings import L_OUTLINE, l_floor, outline, site_of
+from benchmarks.rigs.buildings import L_OUTLINE, l_floor, outline, site_of
 
 SQUARE = outline([(0, 0), (10, 0), (10, 10), (0, 10)])
 

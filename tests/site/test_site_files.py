@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analyzers.site import Floor, PlacedAp, Site, Wall
-from collector.errors import InputError
+from benchmarks.rigs.machine import ROOT
 from collector.files.sites import read_site, rules, site_yaml
 from collector.files.tables import ReadOptions
-from tests.support.machine import ROOT, reference
+from collector.model.errors import InputError
+from tests.support.machine import reference
 from tests.support.plans import ekahau_file, ekahau_lists, openintent_project, zipped
 
 EXAMPLE = ROOT / "config" / "sites" / "l-floor.yaml"

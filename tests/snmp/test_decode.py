@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from collector.config.snmp import SnmpSettings
-from collector.errors import PollError
-from collector.sources.fleet import Fleet
+from collector.model.errors import PollError
+from collector.model.fleet import Fleet
 from collector.sources.snmp import oids
 from collector.sources.snmp.decode import snapshot_of_values
-from collector.sources.snmp.transport import open_transport
+from collector.sources.snmp.engines import open_transport
 
 A, B, B_5GHZ = "0.1.2.3.4.16", "0.1.2.3.4.32", "0.1.2.3.4.47"
 CLIENT = "2.0.0.0.0.1"

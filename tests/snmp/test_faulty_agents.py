@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import pytest
 
-from collector.errors import PollError
+from benchmarks.rigs.agents import Agent, controller, small_view
+from benchmarks.rigs.machine import wait_for
+from collector.model.errors import PollError
 from collector.simulator import snmp_wire as wire
 from collector.simulator.snmp_mib import values_of_view
 from collector.sources.snmp import oids, pacing
 from collector.sources.snmp.source import INVENTORY_POLLS, SnmpSource
-from tests.support.agents import Agent, controller, oid, small_view
-from tests.support.machine import wait_for
+from tests.support.agents import oid
 
 RSSI = oid(oids.NEIGHBOR_RSSI.oid)
 UPTIME = oid(oids.UPTIME)

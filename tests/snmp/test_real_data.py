@@ -6,10 +6,11 @@ from collections import Counter
 
 import pytest
 
-from collector.errors import PollError
+from benchmarks.rigs.agents import Agent, controller
+from benchmarks.rigs.daemons import Setup, polled
+from collector.model.errors import PollError
 from collector.sources.snmp.source import SnmpSource
-from tests.support.agents import Agent, controller, ct5508_mib, snmpd
-from tests.support.daemons import Setup, polled
+from tests.support.agents import ct5508_mib, snmpd
 from tests.support.machine import reference
 
 pytestmark = pytest.mark.parametrize("engine", ["gufo", "pysnmp"])

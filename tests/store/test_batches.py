@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzers import Readings
+from collector.analyses.batches import LinkStream, batches
 from collector.store.store import Store
-from collector.workers.batches import LinkStream, batches
 from tests.support.polls import add, rows, snapshots, steady
 
 

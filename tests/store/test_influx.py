@@ -13,19 +13,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.rigs.influx import Influxd
+from collector.analyses.site_facts import SiteFacts
 from collector.config.influxdb import InfluxSettings
 from collector.config.settings import Settings
-from collector.health import Health
-from collector.sources.fleet import Fleet
-from collector.store.influx import reading
-from collector.store.influx.client import Influx, InfluxError
-from collector.store.influx.client_series import ClientSeries
-from collector.store.influx.series import poll_line
-from collector.store.poll_layout import PollRecord
+from collector.daemon.jobs.ship import Shipper
+from collector.influx import reading
+from collector.influx.client import Influx, InfluxError
+from collector.influx.client_series import ClientSeries
+from collector.influx.series import poll_line
+from collector.model.fleet import Fleet
+from collector.model.health import Health
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
-from collector.workers.ship import Shipper
-from collector.workers.survey import Survey
-from tests.support.influx import Influxd
 from tests.support.polls import add, snapshots, steady, unordered
 
 JOB = SimpleNamespace(advance=lambda: True)
@@ -49,7 +49,7 @@ class Shipping:
         self.restart()
 
     def restart(self):
-        facts = Survey(Settings(controllers=[{"name": "wlc"}]))
+        facts = SiteFacts(Settings(controllers=[{"name": "wlc"}]))
         clients = ClientSeries(self.store.db, self._most_clients, 1000)
         self._shipper = Shipper(self.store, self.influx, self.health, facts, clients, polls=True)
 
@@ -237,7 +237,7 @@ def test_refusals_lose_nothing_and_retry_after_is_heeded(v2, tmp_path, status, m
     assert (len(v2.requests), shipping.health.influx_backlog) == (1, 2)
     assert "t0ken" not in str(failure.value)
     v2.answer, later = lambda lines: (204, {}, ""), time.monotonic() + 121
-    monkeypatch.setattr("collector.workers.ship.time", SimpleNamespace(monotonic=lambda: later))
+    monkeypatch.setattr("collector.daemon.jobs.ship.time", SimpleNamespace(monotonic=lambda: later))
     shipping.ship()
     assert len(v2.lines) == 2 * LINES_PER_POLL
 

@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzers.readings import Link
-from collector.clients import with_identity
-from collector.errors import InputError, RfdriftError
-from collector.sources.fleet import Fleet
+from collector.model.clients import with_identity
+from collector.model.errors import InputError, RfdriftError
+from collector.model.fleet import Fleet
 from collector.store.database import FORMAT_VERSION
 from collector.store.findings import LinkFigures
-from collector.store.poll_layout import PollRecord
+from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store, claimed
 from tests.support.polls import add, rows, snapshots, steady, unordered
 

@@ -5,10 +5,10 @@ import time
 import pytest
 
 from collector.config.settings import Settings
-from collector.health import Health
+from collector.daemon.jobs.prune import prune
+from collector.model.health import Health
+from collector.store.cursors import ANALYZED_POLLS, SHIPPED_POLLS
 from collector.store.store import Store
-from collector.workers.cursors import ANALYZED_POLLS, SHIPPED_POLLS
-from collector.workers.prune import prune
 from tests.support.polls import add, steady
 
 DAY_S = 86400

@@ -1,4 +1,4 @@
-"""A store with couriers on a clock of its own, and each kind of channel pointed at loopback."""
+"""A store with notifiers on a clock of its own, and each kind of channel pointed at loopback."""
 
 import ipaddress
 import json
@@ -12,11 +12,11 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from analyzers.drift.alert import Alert, Pattern
-from collector.alerts.courier import couriers
+from benchmarks.rigs.channels import Mailbox, Receiver
+from collector.alerts.notifier import notifiers
 from collector.config.settings import load_settings
-from collector.store.alerts import AlertLog
+from collector.store.alerts.log import AlertLog
 from collector.store.database import Database
-from tests.support.channels import Mailbox, Receiver
 
 SECRET = "s3cr3tT0k3n"
 PAGE = "https://rf.example.org"
@@ -87,8 +87,8 @@ class Office:
         document = {"controllers": [{"name": "wlc1"}], "web": {"url": PAGE}, "alerts": {"channels": channels}}
         self.config.write_text(json.dumps(document))
         self.log = AlertLog(Database(self.state_dir, create=True))
-        self.couriers = couriers(load_settings(self.config), self.log)
-        self.courier = self.couriers[0] if channels else None
+        self.notifiers = notifiers(load_settings(self.config), self.log)
+        self.notifier = self.notifiers[0] if channels else None
 
     def restart(self):
         self.start(*self.channels)
@@ -98,8 +98,8 @@ class Office:
 
     def run(self, seconds=1):
         for _ in range(seconds):
-            for courier in self.couriers:
-                courier.deliver(self.now_s)
+            for notifier in self.notifiers:
+                notifier.deliver(self.now_s)
             self.now_s += 1
 
     def close(self):

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from hypothesis import strategies as st
 
-from collector.clients import with_client_medians
-from collector.snapshot import Ap, Client, Neighbor, PollCost, Radio, Snapshot
+from benchmarks.rigs.agents import mac
+from collector.model.clients import with_client_medians
+from collector.model.snapshot import Ap, Client, Neighbor, PollCost, Radio, Snapshot
 from collector.sources.joining import joined
-from collector.store.poll_layout import PollRecord
-from tests.support.agents import mac
+from collector.store.polls.encoding import PollRecord
 
 
 def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, clients=("c0", "c1"), spread=1):

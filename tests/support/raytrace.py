@@ -8,7 +8,7 @@ import numpy as np
 
 from analyzers.raytrace import Antenna, Material, Room, Scene, reception, trace
 from analyzers.raytrace.image_tracer import ImageTracer
-from tests.support.machine import ROOT
+from benchmarks.rigs.machine import ROOT
 
 LIGHT = 299_792_458.0
 SCENES = ROOT / "config" / "scenes"

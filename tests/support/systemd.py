@@ -5,7 +5,7 @@ import socket
 import subprocess
 from collections import defaultdict
 
-from tests.support.machine import ROOT, program, wait_for
+from benchmarks.rigs.machine import ROOT, program, wait_for
 
 FOLDER = ROOT / "deploy" / "systemd"
 UNIT = FOLDER / "rfdrift.service"

@@ -3,10 +3,11 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from benchmarks.rigs.machine import program
+from benchmarks.rigs.pages import HOUR_S, configured, live_through, visiting
 from collector.simulator.changes import ApGain, ApRename
 from collector.simulator.plans import u_floor
-from tests.support.machine import program
-from tests.support.pages import HOSTILE_NAMES, HOUR_S, configured, live_through, visiting
+from tests.support.pages import HOSTILE_NAMES
 
 
 @pytest.fixture(scope="session")

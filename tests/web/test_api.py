@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collector.store.polls import Polls
-from collector.web.history import MOST_POLLS, thin
-from tests.support.machine import ROOT
-from tests.support.pages import INTERVAL_S, SCRIPT, add_poll, configured, read, visiting
+from benchmarks.rigs.machine import ROOT
+from benchmarks.rigs.pages import INTERVAL_S, add_poll, configured, visiting
+from collector.store.polls.table import Polls
+from collector.web.data.history import MOST_POLLS, thin
+from tests.support.pages import SCRIPT, read
 
 
 def fill(client, rssi_dbm, controller="wlc", end_s=None):

@@ -5,17 +5,19 @@ from dataclasses import replace
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from benchmarks.rigs.agents import Agent
+from benchmarks.rigs.channels import Receiver
+from benchmarks.rigs.daemons import Setup, polled
+from benchmarks.rigs.machine import wait_for
+from benchmarks.rigs.pages import add_poll, configured, served, visiting
 from collector.files.sites import site_yaml
 from collector.simulator.building import Building
 from collector.simulator.changes import ApGain, ApRename
 from collector.simulator.controller import snmp_controller
 from collector.simulator.habits import SPED_UP
 from collector.simulator.plans import u_floor
-from tests.support.agents import Agent, ct5508_mib
-from tests.support.channels import Receiver
-from tests.support.daemons import Setup, polled
-from tests.support.machine import wait_for
-from tests.support.pages import SCRIPT, add_poll, configured, served, visiting
+from tests.support.agents import ct5508_mib
+from tests.support.pages import SCRIPT
 
 #: How many pixels of a canvas have the first pen's colour, in the light theme.
 INK = """canvas => {

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 from analyzers.site.model import Floor, PlacedAp, Site
+from benchmarks.rigs.pages import add_poll, configured, visiting
 from tests.support.delivery import alert, evidence
-from tests.support.pages import SCRIPT, Html, add_poll, configured, read, visiting
+from tests.support.pages import SCRIPT, Html, read
 
 SITE = Site((Floor("3F", tuple(PlacedAp(name, 10 * n, 7 * (n % 2)) for n, name in enumerate("abc"))),))
 FOUND = evidence(("a", "b", -51.3, -60.8), ("a", SCRIPT, -77.7, None), next_best={"explanation": SCRIPT, "score": 3.4})

@@ -5,8 +5,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from analyzers.site.model import Floor, PlacedAp, Site
-from collector.web.maps.graph import arrange
-from tests.support.pages import add_poll, configured, read, visiting
+from benchmarks.rigs.pages import add_poll, configured, visiting
+from collector.web.data.maps.graph import arrange
+from tests.support.pages import read
 
 
 def markers(page):

@@ -10,15 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analyzers.drift.alert import Alert, Kind
-from collector.health import Health
-from collector.shapes.fading import K_MEANING
+from benchmarks.rigs.pages import HOUR_S, add_poll, configured, live_through, visiting
+from collector.daemon.intake import PollIntake
+from collector.model.health import Health
+from collector.render.serializers.fading import K_MEANING
 from collector.simulator.changes import ApOff, ApRename
 from collector.simulator.plans import u_floor
-from collector.store.poll_layout import PollRecord
-from collector.web.api import ENDPOINTS
-from collector.web.pages import PAGES
-from collector.workers.intake import Intake
-from tests.support.pages import HOSTILE_NAMES, HOUR_S, SCRIPT, add_poll, configured, live_through, read, visiting
+from collector.store.polls.encoding import PollRecord
+from collector.web.views.api import ENDPOINTS
+from collector.web.views.pages import PAGES
+from tests.support.pages import HOSTILE_NAMES, SCRIPT, read
 
 LISTS = ("/", "/alerts", "/aps", "/links", "/models", "/collection")
 
@@ -153,7 +154,7 @@ def test_a_client_alert_shows_the_median_client(floor, tmp_path):
 def test_a_silent_controller_has_its_polls_for_evidence(tmp_path):
     health = Health()
     with visiting(configured(tmp_path), health) as client:
-        intake = Intake(client.store, health, ["wlc"], alerting=True)
+        intake = PollIntake(client.store, health, ["wlc"], alerting=True)
         for attempt in range(3):
             intake.add_now(PollRecord(controller="wlc", time_s=0, interval_s=180, error=f"timeout {attempt}"), None)
         (alert,) = client.store.alerts.firing()

@@ -6,10 +6,11 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from collector.health import ChannelHealth, ControllerHealth, Health, JobHealth
-from collector.store.poll_layout import PollRecord
-from tests.support.machine import ROOT, program
-from tests.support.pages import SCRIPT, add_poll, configured, read, visiting
+from benchmarks.rigs.machine import ROOT, program
+from benchmarks.rigs.pages import add_poll, configured, visiting
+from collector.model.health import ChannelHealth, ControllerHealth, Health, JobHealth
+from collector.store.polls.encoding import PollRecord
+from tests.support.pages import SCRIPT, read
 
 RULES = ROOT / "deploy" / "prometheus"
 CHANNEL = 'chat "ops"\n\\'

@@ -3,8 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from benchmarks.rigs.pages import configured
 from collector.store.store import Store
-from tests.support.pages import HOSTILE_NAMES, SCRIPT, Html, configured
+from tests.support.pages import HOSTILE_NAMES, SCRIPT, Html
 
 
 def test_the_report_stands_alone_and_has_it_all(floor, report):

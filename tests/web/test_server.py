@@ -6,15 +6,15 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
+from benchmarks.rigs.machine import free_port, wait_for
+from benchmarks.rigs.pages import configured, served, visiting
 from collector.config.settings import Settings, load_settings
 from collector.config.values import Address
-from collector.errors import InputError, RfdriftError
-from collector.health import Health
+from collector.model.errors import InputError, RfdriftError
+from collector.model.health import Health
 from collector.store.store import Store
-from collector.web.outlook import Outlook
+from collector.web.data.page_data import PageData
 from collector.web.server import check_exposure, serving
-from tests.support.machine import free_port, wait_for
-from tests.support.pages import configured, served, visiting
 
 TOKEN = "s3cret=token:+/"
 PATHS = ("/", "/aps", "/api/v1/status", "/metrics", "/static/page.js", "/nowhere")
@@ -128,7 +128,7 @@ def test_a_taken_port_is_an_error_only_if_it_was_asked_for(tmp_path, caplog):
 
 def test_healthz_answers_while_pages_queue(tmp_path, monkeypatch):
     go = threading.Event()
-    monkeypatch.setattr(Outlook, "refresh", lambda _: go.wait(60))
+    monkeypatch.setattr(PageData, "refresh", lambda _: go.wait(60))
     with served(configured(tmp_path)) as url, ThreadPoolExecutor(14) as visitors:
         pages = [visitors.submit(get, f"{url}/api/v1/") for _ in range(14)]
         wait_for(lambda: sum(page.done() for page in pages) == 4, "the excess to be turned away")
@@ -138,7 +138,7 @@ def test_healthz_answers_while_pages_queue(tmp_path, monkeypatch):
 
 
 def test_a_fault_of_ours_is_logged_without_its_text(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(Outlook, "refresh", lambda _: {}[TOKEN])
+    monkeypatch.setattr(PageData, "refresh", lambda _: {}[TOKEN])
     with visiting(configured(tmp_path)) as client:
         answer = client.get("/")
     assert answer.status_code == 500

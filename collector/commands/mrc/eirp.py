@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from collector.commands.inputs import reader_options
-from collector.commands.mrc.report import FREQ
+from collector.commands.mrc.options import FREQ
 from collector.commands.options import FILE, Number, json_option, plot_option
-from collector.commands.output import number, print_json, print_table, say, warn
+from collector.render.terminal.mrc import print_radiation
+from collector.render.terminal.output import print_json, warn
 
 if TYPE_CHECKING:
     from collector.files.tables import ReadOptions
@@ -52,7 +53,7 @@ def eirp(
     from analyzers.fading.mrc import radiation
     from analyzers.fading.mrc.antenna import free_space_loss_db
     from collector.files.sniffer import read_azimuths, write_pattern
-    from collector.shapes.mrc import radiation_json
+    from collector.render.serializers.mrc import radiation_json
 
     if path_loss_db is None and distance_m and freq_mhz:
         path_loss_db = free_space_loss_db(distance_m, freq_mhz)
@@ -66,19 +67,11 @@ def eirp(
     if output:
         write_pattern(found.pattern, output)
     if plot:
-        from collector.web.figures.mrc import plot_radiation
+        from collector.render.figures.mrc import plot_radiation
 
         plot_radiation(plot, found)
     document = radiation_json(found, path_loss_db)
     if as_json:
         print_json(document)
         return
-    print_table(
-        (">Azimuth", ">Readings", ">63.2% point dBm", ">Gain dB"),
-        [
-            (f"{row['azimuth_deg']:g}", row["samples"], number(row["level_dbm"]), number(row["gain_db"]))
-            for row in document["pattern"]
-        ],
-    )
-    say()
-    say(f"EIRP is {found.eirp_dbm:.1f} dBm at azimuth {found.peak_deg:g} (path loss {path_loss_db:.1f} dB).")
+    print_radiation(document, found.eirp_dbm, found.peak_deg, path_loss_db)

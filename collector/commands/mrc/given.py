@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from collector.commands.mrc.report import STUDY_FREQ_MHZ, base_model, correction_options, report
+from collector.commands.mrc.options import STUDY_FREQ_MHZ, base_model, correction_options
 from collector.commands.options import Number
+from collector.render.terminal.mrc import print_correction
 
 _DIFFERENCE = Number(-100, 100)
 
@@ -31,13 +32,15 @@ def given(
       rfdrift mrc given --d-slope 1.6 --d-snr632 1
     """
     from analyzers.fading.mrc import Correction
-    from collector.shapes.mrc import correction_json, range_warnings, scope_warnings
+    from collector.render.serializers.mrc import correction_json, range_warnings, scope_warnings
 
     freq_mhz = freq_mhz or STUDY_FREQ_MHZ
     correction = Correction(d_slope, d_snr632_db)
     if plot:
-        from collector.web.figures.mrc import plot_correction
+        from collector.render.figures.mrc import plot_correction
 
         plot_correction(plot, correction)
     warnings = [*range_warnings(correction), *scope_warnings(freq_mhz, model)]
-    report({**correction_json(correction, *base_model(freq_mhz, base_n, base_c)), "warnings": warnings}, as_json)
+    print_correction(
+        {**correction_json(correction, *base_model(freq_mhz, base_n, base_c)), "warnings": warnings}, as_json
+    )

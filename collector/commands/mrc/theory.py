@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from collector.commands.mrc.report import STUDY_FREQ_MHZ, base_model, correction_options, report
+from collector.commands.mrc.options import STUDY_FREQ_MHZ, base_model, correction_options
 from collector.commands.options import Number
+from collector.render.terminal.mrc import print_correction
 
 
 @click.command("theory", context_settings={"show_default": True})
@@ -40,7 +41,7 @@ def theory(
       rfdrift mrc theory --k 6 --distance 10 --mean-gain 1
     """
     from analyzers.fading.mrc import Correction, diversity_gain_db, rice_features
-    from collector.shapes.mrc import correction_json, features_json, range_warnings, scope_warnings
+    from collector.render.serializers.mrc import correction_json, features_json, range_warnings, scope_warnings
 
     freq_mhz = freq_mhz or STUDY_FREQ_MHZ
     single = rice_features(k, 1, longest_m, low_percent)
@@ -48,7 +49,7 @@ def theory(
     correction = Correction.between(single, combined)
     gain_db = diversity_gain_db(low_percent / 100, k, branches)
     if plot:
-        from collector.web.figures.mrc import plot_theory
+        from collector.render.figures.mrc import plot_theory
 
         plot_theory(plot, k, branches, (single, combined))
     document = {
@@ -58,4 +59,4 @@ def theory(
         "diversity_gain_db": gain_db,
         "warnings": [*range_warnings(correction), *scope_warnings(freq_mhz, model, branches)],
     }
-    report(document, as_json, [f"Ideal combining gains {gain_db:.2f} dB at the {low_percent:g}% level."])
+    print_correction(document, as_json, [f"Ideal combining gains {gain_db:.2f} dB at the {low_percent:g}% level."])

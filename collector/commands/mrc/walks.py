@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from collector.commands.inputs import reader_options
-from collector.commands.mrc.report import STUDY_FREQ_MHZ, base_model, correction_options, report
+from collector.commands.mrc.options import STUDY_FREQ_MHZ, base_model, correction_options
 from collector.commands.options import FILE, Number
-from collector.errors import InputError
+from collector.model.errors import InputError
+from collector.render.terminal.mrc import print_correction
 
 if TYPE_CHECKING:
     from analyzers.fading.mrc import Leg, Track
-    from collector.files.sniffer import Walk
+    from collector.files.sniffer import WalkFrames
     from collector.files.tables import ReadOptions
 
 _STUDY_STEP_M = 0.0994
@@ -52,7 +53,7 @@ def walks(single: Path, combined: Path, step_m: float, reading: "ReadOptions", *
     """
     from analyzers.fading.mrc import Correction, Track
     from collector.files.sniffer import read_pattern, read_walk
-    from collector.shapes.mrc import correction_json, leg_json, range_warnings, scope_warnings
+    from collector.render.serializers.mrc import correction_json, leg_json, range_warnings, scope_warnings
 
     paths = (single, combined)
     heard = [read_walk(path, reading, given["sender"], given["noise_dbm"]) for path in paths]
@@ -83,7 +84,7 @@ def walks(single: Path, combined: Path, step_m: float, reading: "ReadOptions", *
         measured = {"measured_d_n": many.n - one.n, "measured_d_c": many.c - one.c}
         legs.append({"leg": name, **receivers, **correction_json(corrections[name], *base), **measured})
     if given["plot"]:
-        from collector.web.figures.mrc import plot_walks
+        from collector.render.figures.mrc import plot_walks
 
         plot_walks(given["plot"], pairs, calibrated)
     warnings += scope_warnings(freq_mhz, given["model"])
@@ -95,10 +96,10 @@ def walks(single: Path, combined: Path, step_m: float, reading: "ReadOptions", *
     ]
     if not all(walk.surveyed for walk in heard):
         notes.append(f"Distances are for a ping every {step_m:g} m (--step).")
-    report(document, given["as_json"], notes)
+    print_correction(document, given["as_json"], notes)
 
 
-def _carrier_mhz(heard: "list[Walk]", warnings: list[str]) -> float:
+def _carrier_mhz(heard: "list[WalkFrames]", warnings: list[str]) -> float:
     stated_mhz = [walk.freq_mhz for walk in heard if not math.isnan(walk.freq_mhz)]
     if not stated_mhz:
         warnings.append(f"the files give no channel, so {STUDY_FREQ_MHZ:g} MHz is assumed; give --freq")
@@ -108,7 +109,7 @@ def _carrier_mhz(heard: "list[Walk]", warnings: list[str]) -> float:
 
 
 def _paired_legs(
-    paths: tuple[Path, Path], heard: "list[Walk]", step_m: float, track: "Track", warnings: list[str]
+    paths: tuple[Path, Path], heard: "list[WalkFrames]", step_m: float, track: "Track", warnings: list[str]
 ) -> "dict[str, tuple[Leg, Leg]]":
     """The legs that both walks have."""
     from analyzers.fading.mrc import Leg, sample_positions_m, walk_legs
@@ -125,7 +126,7 @@ def _paired_legs(
         outcomes.append({name: leg for name, leg in legs.items() if isinstance(leg, Leg)})
     pairs = {name: (leg, outcomes[1][name]) for name, leg in outcomes[0].items() if name in outcomes[1]}
     if not pairs:
-        cure = "No leg is left in both walks. Walk further on each side of the AP, or check --step and --tx"
+        cure = "No leg is left in both walks. WalkFrames further on each side of the AP, or check --step and --tx"
         raise InputError("\n".join([*unusable, cure]))
     warnings += unusable
     return pairs

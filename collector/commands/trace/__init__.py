@@ -7,8 +7,8 @@ import click
 
 from collector.commands.inputs import reader_options
 from collector.commands.options import FILE, Number, json_option, plot_option
-from collector.commands.output import print_json, warn
-from collector.commands.trace.request import Request
+from collector.commands.trace.request import TraceRequest
+from collector.render.terminal.output import print_json, warn
 
 _METHODS = ("full", "space", "frequency", "frequency1", "frequency2", "kronecker")
 _POSITIVE = Number(0, 100_000, min_open=True)
@@ -59,12 +59,12 @@ def command(plot: Path | None, as_json: bool, **given: Any) -> None:
       rfdrift trace --site floor.esx --from ap-301 --to ap-307
       rfdrift trace --site floor.esx --readings links.csv
     """
-    request = Request(**given)
+    request = TraceRequest(**given)
     request.check()
 
-    from collector.commands.trace.printing import print_trace
     from collector.commands.trace.scenes import trace_scene_file
-    from collector.jsontext import plain
+    from collector.model.jsontext import plain
+    from collector.render.terminal.trace import print_trace
 
     if request.scene_path:
         document, sketch = trace_scene_file(request.scene_path, request)
@@ -73,7 +73,7 @@ def command(plot: Path | None, as_json: bool, **given: Any) -> None:
 
         document, sketch = trace_site_file(request)
     if plot:
-        from collector.web.figures.trace import draw_trace
+        from collector.render.figures.trace import draw_trace
 
         draw_trace(plot, sketch)
     for warning in document["warnings"]:

@@ -7,7 +7,7 @@ from types import TracebackType
 
 import click
 
-from collector.errors import InputError
+from collector.model.errors import InputError
 
 LIMIT_S = 30 * 60
 #: Of processor time, so that a busy machine refuses no more than an idle one.

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class TraceRequest:
     """None where an option was not given."""
 
     scene_path: Path | None

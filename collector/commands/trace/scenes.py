@@ -28,11 +28,11 @@ from analyzers.raytrace.mimo.reach import band_warnings
 from analyzers.raytrace.paths import convergence
 from analyzers.raytrace.vectors import Complexes
 from collector.commands.trace.meter import Meter
-from collector.commands.trace.request import Request
-from collector.errors import InputError
+from collector.commands.trace.request import TraceRequest
 from collector.files.scenes import read_scene
-from collector.shapes import trace as shapes
-from collector.shapes.trace import Sketch
+from collector.model.errors import InputError
+from collector.render.serializers import trace as serializers
+from collector.render.serializers.trace import Sketch
 
 MAX_LISTED_PATHS = 20_000
 _POINTS = 101
@@ -45,7 +45,7 @@ _UNCONVERGED = 0.01
 _MATTERS_NS = 50.0
 
 
-def trace_scene_file(path: Path, request: Request) -> tuple[dict[str, Any], Sketch]:
+def trace_scene_file(path: Path, request: TraceRequest) -> tuple[dict[str, Any], Sketch]:
     source = read_scene(path)
     changes = {
         "freq_mhz": request.freq_mhz,
@@ -74,17 +74,17 @@ def trace_scene_file(path: Path, request: Request) -> tuple[dict[str, Any], Sket
 class Answers:
     """The JSON and the figure for the link between a scene's two antennas. The methods add to them."""
 
-    def __init__(self, scene: Scene, request: Request) -> None:
+    def __init__(self, scene: Scene, request: TraceRequest) -> None:
         self._scene, self._request = scene, request
         self._freq_mhz = _frequencies(scene, request)
         self._warnings: list[str] = []
         self._paths, seconds = self._trace(scene, "the trace")
-        self.document: dict[str, Any] = shapes.summary_json(self._paths, seconds) | {"warnings": self._warnings}
+        self.document: dict[str, Any] = serializers.summary_json(self._paths, seconds) | {"warnings": self._warnings}
         self.sketch = Sketch(scene=scene, paths=self._paths)
         if np.linalg.norm(np.subtract(scene.tx.position, scene.rx.position)) < scene.wavelength_m:
             self._warnings.append("the antennas are less than a wavelength apart, where rays do not hold")
         if request.list_paths:
-            self.document["path_list"] = shapes.path_list_json(scene, self._paths, MAX_LISTED_PATHS)
+            self.document["path_list"] = serializers.path_list_json(scene, self._paths, MAX_LISTED_PATHS)
             if len(self._paths) > MAX_LISTED_PATHS:
                 self._warnings.append(f"only the strongest {MAX_LISTED_PATHS:,} paths are listed")
         if request.bin_ns:
@@ -93,13 +93,13 @@ class Answers:
         if self._freq_mhz is not None:
             with Meter("the frequency response", "lower --points or max_reflections") as meter:
                 response = frequency_response(self._paths, self._freq_mhz, meter)
-            self.document["response"] = self.sketch.response = shapes.response_json(self._freq_mhz, response)
+            self.document["response"] = self.sketch.response = serializers.response_json(self._freq_mhz, response)
             self._warnings += band_warnings(scene, request.span_mhz or 0)
 
     def add_grid(self, grid: Grid) -> None:
         with Meter("the grid", "take a larger --grid step, or lower max_reflections") as meter:
             heard = receive_at(self._scene, grid.points, meter)
-        self.document["grid"] = shapes.grid_json(grid, heard) | {"seconds": meter.seconds}
+        self.document["grid"] = serializers.grid_json(grid, heard) | {"seconds": meter.seconds}
         self.sketch.coverage = (grid, heard.power_sum_db, "Power sum, dB")
 
     def add_mimo(self, method: Method) -> None:
@@ -111,14 +111,14 @@ class Answers:
         full, full_seconds = self._matrices("full") if request.compare else (matrices, seconds)
         reference = capacity(full, snr_db)
         own = capacity(matrices, snr_db, reference.mean_gain) if request.compare else reference
-        mimo = self.document["mimo"] = shapes.mimo_json(method, matrices, own, seconds) | {"snr_db": snr_db}
+        mimo = self.document["mimo"] = serializers.mimo_json(method, matrices, own, seconds) | {"snr_db": snr_db}
         self.sketch.capacities[method] = own
         if request.compare:
             self.sketch.capacities["full"] = reference
-            mimo["full"] = shapes.mimo_json("full", full, reference, full_seconds)
+            mimo["full"] = serializers.mimo_json("full", full, reference, full_seconds)
             mimo["speedup"] = full_seconds / seconds
             # Random draws stand for no one place, so only their statistics compare.
-            mimo["error"] = None if method == "kronecker" else shapes.error_json(matrices, full)
+            mimo["error"] = None if method == "kronecker" else serializers.error_json(matrices, full)
             if method == "kronecker" and len(full) == 1:
                 self._warnings.append("one traced matrix is no distribution to compare with; add --area")
 
@@ -128,8 +128,8 @@ class Answers:
         self.document["absorber"] = {
             "height_m": self._request.panel_height_m,
             "panel": asdict(panel_figures(panel, treated.freq_mhz)),
-            "without": shapes.absorber_case_json(self._scene, self._paths),
-            "with": shapes.absorber_case_json(treated, paths),
+            "without": serializers.absorber_case_json(self._scene, self._paths),
+            "with": serializers.absorber_case_json(treated, paths),
         }
 
     def _trace(self, scene: Scene, what: str) -> tuple[Paths, float]:
@@ -157,7 +157,7 @@ class Answers:
         return matrices, meter.seconds
 
 
-def _frequencies(scene: Scene, request: Request) -> Floats | None:
+def _frequencies(scene: Scene, request: TraceRequest) -> Floats | None:
     span_mhz = request.span_mhz or (_SPAN * scene.freq_mhz if (request.mimo or "").startswith("frequency") else 0)
     if span_mhz > scene.freq_mhz:
         raise InputError(f"--span {span_mhz:g} is wider than the frequency, {scene.freq_mhz:g} MHz; lower it")

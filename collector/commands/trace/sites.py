@@ -17,21 +17,21 @@ from analyzers.raytrace.vectors import part_of
 from analyzers.site import Layout
 from collector.commands.inputs import load_readings
 from collector.commands.trace.meter import Meter
-from collector.commands.trace.request import Request
+from collector.commands.trace.request import TraceRequest
 from collector.commands.trace.scenes import Answers
-from collector.errors import InputError
 from collector.files.sites import read_site
-from collector.shapes.trace import Sketch, agreement_json
+from collector.model.errors import InputError
+from collector.render.serializers.trace import Sketch, agreement_json
 
 MAX_LINKS = 250_000
 _FREQ_MHZ = 5500.0
 _CLIENT_HEIGHT_M = 1.2
 
 
-def trace_site_file(request: Request) -> tuple[dict[str, Any], Sketch]:
+def trace_site_file(request: TraceRequest) -> tuple[dict[str, Any], Sketch]:
     assert request.site_path is not None
     warnings: list[str] = []
-    site = _Site(Layout(read_site(request.site_path, request.reading)), request, warnings)
+    site = _TracedSite(Layout(read_site(request.site_path, request.reading)), request, warnings)
     try:
         document, sketch = site.coverage(request.step_m) if request.step_m else site.links()
     except SceneError as error:
@@ -40,8 +40,8 @@ def trace_site_file(request: Request) -> tuple[dict[str, Any], Sketch]:
     return document | {"warnings": list(dict.fromkeys(warnings + document.get("warnings", [])))}, sketch
 
 
-class _Site:
-    def __init__(self, layout: Layout, request: Request, warnings: list[str]) -> None:
+class _TracedSite:
+    def __init__(self, layout: Layout, request: TraceRequest, warnings: list[str]) -> None:
         self._layout, self._request, self._warnings = layout, request, warnings
         self._options = FitOptions(tx_power_dbm=request.tx_power_dbm, gain_dbi=request.gain_dbi)
         self._freq_mhz = request.freq_mhz or _FREQ_MHZ

@@ -9,16 +9,16 @@ import numpy as np
 
 from analyzers.channels import band_of_channel, band_of_freq, channel_of_freq
 from analyzers.readings import Link
-from collector.errors import InputError
-from collector.files.links.labels import Columns
-from collector.files.links.parsing import Request
+from collector.files.links.labels import ReadingColumns
+from collector.files.links.parsing import ParseRequest
 from collector.files.packets import read_frames
 from collector.files.tables.rows import Skipped
+from collector.model.errors import InputError
 
 _BATCH_FRAMES = 20_000
 
 
-def parse_capture(path: Path, request: Request, sniffer: str) -> Iterator[Columns]:
+def parse_capture(path: Path, request: ParseRequest, sniffer: str) -> Iterator[ReadingColumns]:
     """The readings in file order. `sniffer` names the listener."""
 
     @lru_cache(maxsize=65536)
@@ -37,7 +37,7 @@ def parse_capture(path: Path, request: Request, sniffer: str) -> Iterator[Column
         time_s, listeners, radios = zip(*batch, strict=True)
         senders, signal_dbm, noise_dbm, freq_mhz, channels = zip(*radios, strict=True)
         label, channel = np.array(list(map(identify, senders, listeners, freq_mhz, channels))).T
-        columns: Columns = {
+        columns: ReadingColumns = {
             "label": label.astype(np.int32),
             "time_s": np.array(time_s),
             "rssi_dbm": np.array(signal_dbm, np.float64),

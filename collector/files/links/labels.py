@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from analyzers.arrays import Ints
 from analyzers.readings import ApInfo, Link, Readings
-from collector.errors import InputError
 from collector.files.tables.column import first_uses
+from collector.model.errors import InputError
 
 MAX_LINKS = 1_000_000
 _MAC = re.compile(r"[0-9a-f]{2}([:-])[0-9a-f]{2}(?:\1[0-9a-f]{2}){4}|[0-9a-f]{4}(?:\.[0-9a-f]{4}){2}")
 
 #: Arrays of one length, named as in Readings. "label" stands in for "link", and is a number from Labels.
-Columns = dict[str, NDArray[Any]]
+ReadingColumns = dict[str, NDArray[Any]]
 
 
 def as_mac(text: str) -> str | None:
@@ -63,7 +63,7 @@ class Labels:
                 self._has_renames |= self._first_names.setdefault(ap, info.name) != info.name
         return number
 
-    def split_at_renames(self, columns: Columns) -> Iterator[Columns]:
+    def split_at_renames(self, columns: ReadingColumns) -> Iterator[ReadingColumns]:
         """Cuts a batch in time order where an AP takes a new name, so that no part knows of a later one."""
         label, time_s = columns["label"], columns["time_s"]
         cuts = {0, len(label)}

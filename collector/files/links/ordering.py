@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyzers.arrays import Floats
-from collector.errors import RfdriftError
-from collector.files.links.labels import Columns
+from collector.files.links.labels import ReadingColumns
+from collector.model.errors import RfdriftError
 
 BATCH_ROWS = 100_000
 _RUN_ROWS = 200_000
@@ -29,7 +29,7 @@ class _Run:
     marks_s: Floats  #: The time of every _MARK_ROWS-th row.
     last_s: float
 
-    def between(self, spill: IO[bytes], start_s: float, end_s: float) -> Columns:
+    def between(self, spill: IO[bytes], start_s: float, end_s: float) -> ReadingColumns:
         first_mark, last_mark = np.searchsorted(self.marks_s, [start_s, end_s]).tolist()
         first, last = max(first_mark - 1, 0) * _MARK_ROWS, min(last_mark * _MARK_ROWS, self.rows)
         spill.seek(self.offset + first * self.dtype.itemsize)
@@ -38,16 +38,16 @@ class _Run:
         return {name: records[name] for name in self.dtype.names or ()}
 
 
-def joined(parts: list[Columns]) -> Columns:
+def joined(parts: list[ReadingColumns]) -> ReadingColumns:
     dtypes = {name: column.dtype for part in parts for name, column in part.items()}
 
-    def column(part: Columns, name: str) -> NDArray[Any]:
+    def column(part: ReadingColumns, name: str) -> NDArray[Any]:
         return part[name] if name in part else np.full(len(part["label"]), _BLANKS.get(name, np.nan), dtypes[name])
 
     return {name: np.concatenate([column(part, name) for part in parts]) for name in dtypes}
 
 
-def in_time_order(parts: Iterable[Columns], batch_rows: int = BATCH_ROWS) -> Iterator[Columns]:
+def in_time_order(parts: Iterable[ReadingColumns], batch_rows: int = BATCH_ROWS) -> Iterator[ReadingColumns]:
     """Batches of about `batch_rows`. The rows of one time stay together, in the order they came in.
 
     All of `parts` is read before the first batch, because the last row of a file may be the earliest.
@@ -61,8 +61,8 @@ def in_time_order(parts: Iterable[Columns], batch_rows: int = BATCH_ROWS) -> Ite
             yield _sorted(joined([run.between(spill, start_s, end_s) for run in overlapping]))
 
 
-def _groups(parts: Iterable[Columns]) -> Iterator[list[Columns]]:
-    group: list[Columns] = []
+def _groups(parts: Iterable[ReadingColumns]) -> Iterator[list[ReadingColumns]]:
+    group: list[ReadingColumns] = []
     rows = 0
     for part in parts:
         group.append(part)
@@ -74,14 +74,14 @@ def _groups(parts: Iterable[Columns]) -> Iterator[list[Columns]]:
         yield group
 
 
-def _sorted(columns: Columns) -> Columns:
+def _sorted(columns: ReadingColumns) -> ReadingColumns:
     if (np.diff(columns["time_s"]) >= 0).all():
         return columns
     order = np.argsort(columns["time_s"], kind="stable")
     return {name: column[order] for name, column in columns.items()}
 
 
-def _spill(columns: Columns, spill: IO[bytes]) -> _Run:
+def _spill(columns: ReadingColumns, spill: IO[bytes]) -> _Run:
     time_s = columns["time_s"]
     records = np.empty(len(time_s), [(name, column.dtype) for name, column in columns.items()])
     for name, column in columns.items():

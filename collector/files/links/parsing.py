@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from analyzers.arrays import Bools, Floats
-from collector.errors import InputError
 from collector.files.links import values
 from collector.files.links.ends import NAMELESS, Ends
-from collector.files.links.labels import Columns, Labels
+from collector.files.links.labels import Labels, ReadingColumns
 from collector.files.links.radio import radio_columns
 from collector.files.links.titles import LISTENER_FIELDS, SENDER_FIELDS, SIGNAL_FIELDS, TITLES, first_of
-from collector.files.tables import Block, ReadOptions, Table, cells, open_table
+from collector.files.tables import Block, ReadOptions, TableReader, cells, open_table
 from collector.files.tables.block import CellError
 from collector.files.tables.column import Column
 from collector.files.tables.rows import CUT_SHORT
 from collector.files.tables.times import TimeColumn
+from collector.model.errors import InputError
 
 #: Field: the column that it fills, how a cell is read, and the type. A later field wins.
 _PLAIN_FIELDS: dict[str, tuple[str, Callable[[str], float], type[np.generic]]] = {
@@ -34,7 +34,7 @@ _PLAIN_FIELDS: dict[str, tuple[str, Callable[[str], float], type[np.generic]]] =
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class ParseRequest:
     """What is wanted of a file of readings."""
 
     options: ReadOptions
@@ -44,10 +44,10 @@ class Request:
     snr: bool = False  #: Add the column snr_db.
 
 
-def parse_table(path: Path, request: Request, sniffer: str) -> Iterator[Columns]:
+def parse_table(path: Path, request: ParseRequest, sniffer: str) -> Iterator[ReadingColumns]:
     """The readings in file order. `sniffer` names the listener of a list of frames."""
     with _open(path, request, request.options) as table:
-        parser = _Parser(table, path, request, sniffer)
+        parser = _LinkParser(table, path, request, sniffer)
         yield from filter(None, map(parser.columns, table))
     if not parser.count:
         raise InputError(f"{path}: there is a header but no row with a reading; check the export")
@@ -55,13 +55,13 @@ def parse_table(path: Path, request: Request, sniffer: str) -> Iterator[Columns]
         request.options.warn(doubt)
 
 
-def _open(path: Path, request: Request, options: ReadOptions) -> AbstractContextManager[Table]:
+def _open(path: Path, request: ParseRequest, options: ReadOptions) -> AbstractContextManager[TableReader]:
     names = (*SENDER_FIELDS, *LISTENER_FIELDS)
     return open_table(path, TITLES, [SIGNAL_FIELDS], options, names=names, limit_mb=request.limit_mb)
 
 
-class _Parser:
-    def __init__(self, table: Table, path: Path, request: Request, sniffer: str) -> None:
+class _LinkParser:
+    def __init__(self, table: TableReader, path: Path, request: ParseRequest, sniffer: str) -> None:
         self._table = table
         self._path = path
         self._request = request
@@ -73,13 +73,13 @@ class _Parser:
         self.ends = Ends(table.header, request.labels, sniffer)
         self.count = 0
 
-    def columns(self, block: Block) -> Columns:
+    def columns(self, block: Block) -> ReadingColumns:
         """Empty if the block has no reading."""
         columns = self._last_line(block) if block.open_ended and self.count else self._columns(block)
         self.count += len(columns.get("label", ()))
         return columns
 
-    def _last_line(self, block: Block) -> Columns:
+    def _last_line(self, block: Block) -> ReadingColumns:
         """A line with no line end counts, unless its last cell looks like the start of a longer one."""
         last_place = len(block.header.row) - 1
         field = next((field for field, place in block.header.places.items() if place == last_place), None)
@@ -95,7 +95,7 @@ class _Parser:
         self._table.skipped.add(CUT_SHORT, block.header.where(block.lines[0]))
         return {}
 
-    def _columns(self, block: Block) -> Columns:
+    def _columns(self, block: Block) -> ReadingColumns:
         unit, titled_percent = self._request.options.rssi_unit, self._signal == "rssi_percent"
         rssi_dbm = block.convert(
             self._signal,
@@ -122,7 +122,7 @@ class _Parser:
             block, columns = self._keep(block, columns, ~np.isnan(columns["time_s"]), "no time")
         return columns if len(block) else {}
 
-    def _keep(self, block: Block, columns: Columns, keep: Bools, reason: str) -> tuple[Block, Columns]:
+    def _keep(self, block: Block, columns: ReadingColumns, keep: Bools, reason: str) -> tuple[Block, ReadingColumns]:
         """Leaves out the other rows, and counts them."""
         if keep.all():
             return block, columns

@@ -5,19 +5,19 @@ import numpy as np
 from analyzers.arrays import Ints
 from analyzers.channels import BANDS, band_of_channel, band_of_freq, channel_of_freq
 from collector.files.links import values
-from collector.files.links.labels import Columns
+from collector.files.links.labels import ReadingColumns
 from collector.files.tables import Block
 
 BAND_NAMES = ("", *BANDS)
 _BAND_OF_CHANNEL = np.array([BAND_NAMES.index(band_of_channel(number) or "") for number in range(256)])
 
 
-def radio_columns(block: Block) -> tuple[Ints, Columns]:
+def radio_columns(block: Block) -> tuple[Ints, ReadingColumns]:
     """Each row's band, as a place in BAND_NAMES, with its channel and frequency."""
     band = block.convert("band", lambda cell: BAND_NAMES.index(values.band(cell)), np.int8)
     channel = block.convert("channel", values.channel, np.int16)
     freq_mhz = block.convert("freq_mhz", values.freq_mhz)
-    columns: Columns = {"freq_mhz": freq_mhz} if "freq_mhz" in block else {}
+    columns: ReadingColumns = {"freq_mhz": freq_mhz} if "freq_mhz" in block else {}
     carrier_mhz = np.where(np.isnan(freq_mhz), np.where(channel > 255, channel, 0), freq_mhz)
     if carrier_mhz.any():
         carriers, codes = np.unique(carrier_mhz, return_inverse=True)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from analyzers.readings import ApInfo, Readings
 from collector.files.links.labels import as_mac
 from collector.files.tables.cells import guarded
-from collector.times import iso
+from collector.model.times import iso
 
 COLUMNS = (
     *("time", "tx", "rx", "band", "channel", "tx_channel", "tx_power_dbm", "rssi_dbm"),

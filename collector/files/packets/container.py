@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from collector.errors import InputError
 from collector.files.content import MEGABYTE, opened, read_pieces
+from collector.model.errors import InputError
 
 MAX_BLOCK_MB = 16
 MAX_INTERFACES = 1024

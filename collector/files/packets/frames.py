@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from collector.files.packets.container import CutShortError, Packet, read_packets
-from collector.files.packets.radio import Heard, NoReadingError, from_peekremote, from_radiotap
+from collector.files.packets.radio import FrameSignal, NoReadingError, from_peekremote, from_radiotap
 from collector.files.tables.rows import Skipped
 
 _ETHERNET, _RADIOTAP = 1, 127
@@ -16,7 +16,7 @@ _SNIFFER_PORTS = {5000, 5555}  # Cisco's APs send from 5555 to 5000.
 _LATEST_S = 7.3e9  # The year 2201.
 
 
-def read_frames(path: Path, limit_mb: int, skipped: Skipped) -> Iterator[tuple[float, str, Heard]]:
+def read_frames(path: Path, limit_mb: int, skipped: Skipped) -> Iterator[tuple[float, str, FrameSignal]]:
     """Time, listener and reading. The listener is "" for the capturing machine's first radio."""
     radios: dict[int, str] = {}
     number = 0
@@ -34,7 +34,7 @@ def read_frames(path: Path, limit_mb: int, skipped: Skipped) -> Iterator[tuple[f
         skipped.add("the file is cut short", f"{path}, packet {number + 1}")
 
 
-def _reading(packet: Packet, radios: dict[int, str]) -> tuple[str, Heard]:
+def _reading(packet: Packet, radios: dict[int, str]) -> tuple[str, FrameSignal]:
     if not 0 <= packet.time_s < _LATEST_S:
         raise NoReadingError("no time")
     if packet.link_type == _RADIOTAP:

@@ -4,7 +4,7 @@ import struct
 from functools import lru_cache
 from typing import NamedTuple
 
-from collector.snapshot import is_rssi
+from collector.model.snapshot import is_rssi
 
 #: Size and alignment of radiotap's first fields: TSFT, flags, rate, channel, FHSS, signal, noise.
 _FIELDS = ((8, 8), (1, 1), (1, 1), (4, 2), (2, 2), (1, 1), (1, 1))
@@ -18,7 +18,7 @@ _CONTROL_TYPE, _EXTENSION_TYPE = 1, 3
 _CONTROL_WITHOUT_SENDER = (7, 12, 13)  # Wrapper, CTS and ACK.
 
 
-class Heard(NamedTuple):
+class FrameSignal(NamedTuple):
     """0 stands for a value that the sniffer did not give."""
 
     sender: bytes
@@ -32,7 +32,7 @@ class NoReadingError(Exception):
     """A packet holds no reading. The message says why."""
 
 
-def from_radiotap(data: bytes) -> Heard:
+def from_radiotap(data: bytes) -> FrameSignal:
     """The first signal field is the level of all antennas together; later ones are for each alone."""
     version, length, present = struct.unpack_from("<BxHB", data)
     header, start = data[:length], 8
@@ -58,7 +58,7 @@ def _field_offsets(present: int, start: int) -> dict[int, int]:
     return offsets
 
 
-def from_peekremote(data: bytes) -> Heard:
+def from_peekremote(data: bytes) -> FrameSignal:
     if not data.startswith(_PEEK_MAGIC):
         signal_dbm, noise_dbm, flags, channel = struct.unpack_from(">bb4xB10xB", data)
         freq_mhz = 5950 + 5 * channel if flags & _PEEK_6_GHZ == _PEEK_6_GHZ else 0
@@ -72,7 +72,7 @@ def from_peekremote(data: bytes) -> Heard:
     return _heard(data[length:], bool(flags & _PEEK_DAMAGED), signal_dbm, noise_dbm, freq_mhz, channel)
 
 
-def _heard(frame: bytes, damaged: bool, signal_dbm: int, noise_dbm: int, freq_mhz: int, channel: int) -> Heard:
+def _heard(frame: bytes, damaged: bool, signal_dbm: int, noise_dbm: int, freq_mhz: int, channel: int) -> FrameSignal:
     if damaged or frame[0] & 3:
         raise NoReadingError("the frame arrived damaged, so its sender is in doubt")
     kind, subtype = frame[0] >> 2 & 3, frame[0] >> 4
@@ -83,4 +83,4 @@ def _heard(frame: bytes, damaged: bool, signal_dbm: int, noise_dbm: int, freq_mh
     (sender,) = struct.unpack_from("6s", frame, 10)
     # An RTS sets the group bit of its own address to signal its bandwidth.
     sender = bytes([sender[0] & 0xFE]) + sender[1:]
-    return Heard(sender, signal_dbm, noise_dbm if is_rssi(noise_dbm) else 0, freq_mhz, channel)
+    return FrameSignal(sender, signal_dbm, noise_dbm if is_rssi(noise_dbm) else 0, freq_mhz, channel)

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 from analyzers.site import Site
-from collector.errors import InputError
 from collector.files.content import encoding_of, opened
 from collector.files.sites.archive import open_archive
 from collector.files.sites.ekahau import is_ekahau, read_ekahau
@@ -13,6 +12,7 @@ from collector.files.sites.openintent import read_openintent, read_openintent_ar
 from collector.files.sites.rules import checked
 from collector.files.sites.table import read_ap_table
 from collector.files.tables.options import DEFAULTS, ReadOptions
+from collector.model.errors import InputError
 
 __all__ = ["read_site", "site_yaml"]
 

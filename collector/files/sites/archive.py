@@ -9,9 +9,9 @@ from typing import Annotated, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from collector.errors import InputError
 from collector.files.content import MEGABYTE, encoding_of
 from collector.files.sites.rules import check_count
+from collector.model.errors import InputError
 
 #: Drawings and survey data make these files large, but are never unpacked.
 ARCHIVE_LIMIT_MB = 4096
@@ -19,7 +19,7 @@ JSON_LIMIT_MB = 32
 MAX_MEMBERS = 100_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
-Model = TypeVar("Model", bound=BaseModel)
+Member = TypeVar("Member", bound=BaseModel)
 Item = TypeVar("Item")
 Items = Annotated[list[Item], Field(fail_fast=True)]
 
@@ -42,7 +42,7 @@ class Archive:
             if not (name := PurePosixPath(info.filename.replace("\\", "/")).name).startswith(".")
         }
 
-    def parse(self, name: str, model: type[Model]) -> Model:
+    def parse(self, name: str, model: type[Member]) -> Member:
         """A member that is absent counts as an empty object."""
         where = f"{self.path}: {name}"
         if (info := self.members.get(name)) is None:
@@ -74,7 +74,7 @@ def open_archive(path: Path) -> Iterator[Archive]:
         yield Archive(path, zipped)
 
 
-def parse_json(text: str, model: type[Model], where: str) -> Model:
+def parse_json(text: str, model: type[Member], where: str) -> Member:
     try:
         return model.model_validate_json(text)
     except ValidationError as failure:

@@ -11,9 +11,9 @@ from pydantic.alias_generators import to_camel
 
 from analyzers.site import Floor, PlacedAp, Site, Wall
 from analyzers.site.model import Point
-from collector.errors import InputError
 from collector.files.sites.archive import Archive, Foreign, Items
 from collector.files.sites.rules import MAX_NAME_LENGTH, Names, Warn, mac_of, report
+from collector.model.errors import InputError
 
 #: Ekahau writes "NaN" and "Infinity" for what is not set.
 _Unset = Annotated[float, AllowInfNan()] | None
@@ -44,7 +44,7 @@ class _Placed(_Object):
     mine: bool = True
 
 
-class _Plan(_Object):
+class _EkahauFloorPlan(_Object):
     height: float = 0.0
     meters_per_unit: _Unset = None
 
@@ -90,7 +90,7 @@ def is_ekahau(archive: Archive) -> bool:
 
 
 def read_ekahau(archive: Archive, warn: Warn) -> Site:
-    every_plan = _objects(archive, "floorPlans", _Plan)
+    every_plan = _objects(archive, "floorPlans", _EkahauFloorPlan)
     plans = {plan.id: plan for plan in every_plan if _positive(plan.meters_per_unit)}
     if not plans:
         cure = "set the scale of each floor" if every_plan else "add a map and place the APs"
@@ -119,7 +119,7 @@ def _objects(archive: Archive, key: str, model: type[_Kind]) -> list[_Kind]:
     return [item for item in found if item.status != "DELETED"]
 
 
-def _place(item: _Placed, plans: dict[str, _Plan]) -> tuple[str, Point] | None:
+def _place(item: _Placed, plans: dict[str, _EkahauFloorPlan]) -> tuple[str, Point] | None:
     location = item.location
     if location is None or location.coord is None or (plan := plans.get(location.floor_plan_id or "")) is None:
         return None
@@ -127,7 +127,7 @@ def _place(item: _Placed, plans: dict[str, _Plan]) -> tuple[str, Point] | None:
     return plan.id, (round(location.coord.x * scale, 4), round((plan.height - location.coord.y) * scale, 4))
 
 
-def _aps(archive: Archive, plans: dict[str, _Plan], warn: Warn) -> defaultdict[str, list[PlacedAp]]:
+def _aps(archive: Archive, plans: dict[str, _EkahauFloorPlan], warn: Warn) -> defaultdict[str, list[PlacedAp]]:
     radios = _objects(archive, "simulatedRadios", _Radio)
     wifi_last = sorted(radios, key=lambda radio: radio.radio_technology != "BLUETOOTH")
     height_m = {radio.access_point_id: _positive(radio.antenna_height) for radio in wifi_last}
@@ -161,7 +161,7 @@ def _surveyed_macs(archive: Archive) -> dict[str | None, str]:
     return {ap: min(macs) for ap, macs in seen.items() if len(macs) == 1 and claims[min(macs)] == 1}
 
 
-def _walls(archive: Archive, plans: dict[str, _Plan], warn: Warn) -> defaultdict[str, list[Wall]]:
+def _walls(archive: Archive, plans: dict[str, _EkahauFloorPlan], warn: Warn) -> defaultdict[str, list[Wall]]:
     points = {point.id: _place(point, plans) for point in _objects(archive, "wallPoints", _Placed)}
     kinds = {kind.id: _wall_of_type(kind) for kind in _objects(archive, "wallTypes", _WallType)}
     walls: defaultdict[str, list[Wall]] = defaultdict(list)

@@ -8,10 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from analyzers.site import Floor, PlacedAp, Site, Wall
 from analyzers.site.model import site_mapping
-from collector.errors import InputError
 from collector.files.documents import Section, read_document
 from collector.files.sites import rules
-from collector.jsontext import plain
+from collector.model.errors import InputError
+from collector.model.jsontext import plain
 
 LIMIT_MB = 16
 
@@ -54,7 +54,7 @@ class _Floor(Section):
     walls: list[_Wall] = Field(default=[])
 
 
-class _Site(Section):
+class _SiteFile(Section):
     floors: list[_Floor]
 
 
@@ -62,7 +62,7 @@ def read_site_yaml(path: Path) -> Site:
     document = read_document(path, LIMIT_MB)
     if not isinstance(document.data, dict) or not document.data.keys() - {"aps", "walls", "name"}:
         raise InputError(f"{path}: a site starts with `floors:`, and each floor has a name, aps and walls")
-    return Site(tuple(map(_floor, document.parse(_Site).floors)))
+    return Site(tuple(map(_floor, document.parse(_SiteFile).floors)))
 
 
 def _floor(floor: _Floor) -> Floor:

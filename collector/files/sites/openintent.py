@@ -8,10 +8,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from analyzers.site import Floor, PlacedAp, Site, Wall
-from collector.errors import InputError
 from collector.files.content import read_text
 from collector.files.sites.archive import JSON_LIMIT_MB, Archive, Foreign, Items, parse_json
 from collector.files.sites.rules import MAX_NAME_LENGTH, Names, Warn, mac_of, report
+from collector.model.errors import InputError
 
 _METRES_PER_UNIT = {"meters": 1.0, "feet": 0.3048}
 _Unit = Annotated[Literal["meters", "feet", "pixels"], BeforeValidator(lambda unit: str(unit).lower())]
@@ -31,7 +31,7 @@ class _Coordinate(Foreign):
     coordinate_xyz: _Xyz | None = None
 
 
-class _Ap(_Coordinate):
+class _IntentAp(_Coordinate):
     name: str
     floorplan_name: str | None = None
     mac_address: str | None = None
@@ -46,17 +46,17 @@ class _Dimension(Foreign):
     unit: _Unit
 
 
-class _Segment(Foreign):
+class _IntentSegment(Foreign):
     wall_type: str = ""
     start_point: _Point
     end_point: _Point
     height: float | None = None
 
 
-class _Plan(Foreign):
+class _IntentFloorPlan(Foreign):
     name: str
     dimensions: Items[_Dimension] | None = None
-    wall_segments: Items[_Segment] | None = None
+    wall_segments: Items[_IntentSegment] | None = None
 
 
 class _RfProperties(Foreign):
@@ -64,7 +64,7 @@ class _RfProperties(Foreign):
     attenuation_per_m: float | None = None
 
 
-class _Material(Foreign):
+class _IntentMaterial(Foreign):
     name: str = ""
     rf_properties: _RfProperties | None = None
     thickness_m: float | None = None
@@ -72,9 +72,9 @@ class _Material(Foreign):
 
 
 class _Project(Foreign):
-    floorplans: Items[_Plan] = Field(default=[])
-    accesspoints: Items[_Ap] | None = None
-    wall_materials: Items[_Material] | None = None
+    floorplans: Items[_IntentFloorPlan] = Field(default=[])
+    accesspoints: Items[_IntentAp] | None = None
+    wall_materials: Items[_IntentMaterial] | None = None
 
 
 def read_openintent(path: Path, warn: Warn) -> Site:
@@ -119,7 +119,7 @@ def _site(project: _Project, path: Path, warn: Warn) -> Site:
     return Site(tuple(floors))
 
 
-def _scales(plan: _Plan) -> dict[str, float]:
+def _scales(plan: _IntentFloorPlan) -> dict[str, float]:
     """Metres per unit. Pixels have a scale only if the plan gives its size in a real unit too."""
     widths = {size.unit: size.width for size in plan.dimensions or [] if size.width > 0}
     for unit in ("meters", "feet"):
@@ -128,7 +128,7 @@ def _scales(plan: _Plan) -> dict[str, float]:
     return _METRES_PER_UNIT
 
 
-def _aps(found: list[_Ap], scales: dict[str, dict[str, float]], warn: Warn) -> defaultdict[str, list[PlacedAp]]:
+def _aps(found: list[_IntentAp], scales: dict[str, dict[str, float]], warn: Warn) -> defaultdict[str, list[PlacedAp]]:
     macs = {}
     for number, ap in enumerate(found):
         with suppress(ValueError):
@@ -159,8 +159,8 @@ def _aps(found: list[_Ap], scales: dict[str, dict[str, float]], warn: Warn) -> d
     return aps
 
 
-def _wall(segment: _Segment, scale: float, materials: dict[str, _Material]) -> Wall:
-    material = materials.get(segment.wall_type) or _Material()
+def _wall(segment: _IntentSegment, scale: float, materials: dict[str, _IntentMaterial]) -> Wall:
+    material = materials.get(segment.wall_type) or _IntentMaterial()
     properties = material.rf_properties or _RfProperties()
     loss_db = properties.attenuation_flat
     if not loss_db and properties.attenuation_per_m is not None and material.thickness_m is not None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from analyzers.site import Site
-from collector.errors import InputError
+from collector.model.errors import InputError
 
 Warn = Callable[[str], None]
 

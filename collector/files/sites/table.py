@@ -7,10 +7,10 @@ from pathlib import Path
 
 from analyzers.arrays import Floats
 from analyzers.site import Floor, PlacedAp, Site
-from collector.errors import InputError
 from collector.files.sites import rules
 from collector.files.tables import Block, ReadOptions, open_table
 from collector.files.tables.header import title_key
+from collector.model.errors import InputError
 
 LIMIT_MB = 16
 _ONLY_FLOOR = "1"

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from analyzers.arrays import Bools, Floats
-from collector.errors import InputError
 from collector.files.tables import cells
 from collector.files.tables.column import Column
 from collector.files.tables.header import Header
-from collector.text import printable
+from collector.model.errors import InputError
+from collector.model.text import printable
 
 _SHOWN_CHARACTERS = 60
 _COMMA_AND_THREE_DIGITS = re.compile(r" *[1-9]\d{0,2},\d{3}[ a-zA-Z]*")

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from collector.errors import InputError
 from collector.files.tables.block import Block
 from collector.files.tables.column import Column
 from collector.files.tables.header import MAX_ROWS_ABOVE_HEADER, Header, Wanted
 from collector.files.tables.rows import COMMENT_MARKS, CUT_SHORT, SURE_COMMENT_MARKS, RowFilter, Skipped, is_filler
 from collector.files.tables.splitting import split_regular
+from collector.model.errors import InputError
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from collector.errors import InputError
+from collector.model.errors import InputError
 
 MAX_ROWS_ABOVE_HEADER = 200
 MAX_COLUMNS = 2000

@@ -7,13 +7,13 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from collector.errors import InputError
 from collector.files.content import MEGABYTE, decode_pieces, encoding_of, read_pieces
 from collector.files.tables.block import Block
 from collector.files.tables.delimited import read_delimited
 from collector.files.tables.header import Header, Wanted
 from collector.files.tables.options import DEFAULTS, ReadOptions
 from collector.files.tables.rows import Skipped
+from collector.model.errors import InputError
 
 MAX_WORKBOOK_MB = 100
 _NOT_TABLES = {
@@ -29,7 +29,7 @@ _NOT_TABLES = {
 
 
 @dataclass(frozen=True)
-class Table:
+class TableReader:
     """Iterate over it, once, for its rows in blocks."""
 
     header: Header
@@ -54,7 +54,7 @@ def open_table(
     *,
     names: Collection[str] = (),
     limit_mb: int = 100,
-) -> Iterator[Table]:
+) -> Iterator[TableReader]:
     """The table in a file, with the columns that match `fields`; any others are passed over.
 
     `fields` gives the other titles of each field, the best first. The header is the row that names the
@@ -73,7 +73,7 @@ def open_table(
             _require_text(first, path)
             text = decode_pieces(pieces, path, options.encoding, options.warn)
             header, blocks = read_delimited(text, str(path), wanted, skipped)
-        yield Table(header, skipped, blocks)
+        yield TableReader(header, skipped, blocks)
     skipped.report(options.warn)
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from collector.errors import InputError
 from collector.files.tables.block import Block, shown
 from collector.files.tables.column import Column
 from collector.files.tables.header import Header, Wanted
+from collector.model.errors import InputError
 
 #: A spreadsheet that was formatted to its end saves about a million empty rows.
 MAX_EMPTY_ROWS = 1_100_000

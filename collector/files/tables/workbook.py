@@ -11,12 +11,12 @@ from typing import Any
 
 import openpyxl
 
-from collector.errors import InputError
 from collector.files.content import MEGABYTE, check_unpacking
 from collector.files.tables.block import Block
 from collector.files.tables.header import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER, Header, Wanted
 from collector.files.tables.options import ReadOptions
 from collector.files.tables.rows import RowFilter, Skipped
+from collector.model.errors import InputError
 
 MAX_UNPACKED_MB = 1024
 #: Shared strings and styles are held whole, where a sheet is read row by row.

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from collector.errors import InputError
 from collector.files.content import MEGABYTE, encoding_of, opened, read_text
-from collector.snapshot import Snapshot
-from collector.sources.captures.walks import WALK_MARK, Walk, parse_walk
+from collector.model.errors import InputError
+from collector.model.fleet import Fleet
+from collector.model.snapshot import Snapshot
+from collector.sources.captures.walks import WALK_MARK, SnmpWalk, parse_walk
 from collector.sources.cli.assemble import snapshot_of_facts
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.parse import parse_text
 from collector.sources.cli.platforms import PLATFORMS
 from collector.sources.cli.screen import ESCAPES
-from collector.sources.fleet import Fleet
 
 LIMIT_MB = 128
 _WALK_COMMAND = "snmpbulkwalk -v2c -c COMMUNITY -On HOST 1.3.6.1.4.1.14179"
@@ -53,7 +53,7 @@ def _is_walk(text: str) -> bool:
 def read_captures(paths: Iterable[Path]) -> list[Snapshot]:
     """Files that each hold a part, such as one command or one table, are read as one poll."""
     logs: list[tuple[Path, Facts]] = []
-    walks: list[tuple[Path, Walk]] = []
+    walks: list[tuple[Path, SnmpWalk]] = []
     useless: list[str] = []
     for path in map(Path, paths):
         text = read_text(path, LIMIT_MB)
@@ -93,7 +93,7 @@ def _nothing_usable(path: Path, is_walk: bool) -> str:
     )
 
 
-def _add_walk(walks: list[tuple[Path, Walk]], path: Path, walk: Walk) -> None:
+def _add_walk(walks: list[tuple[Path, SnmpWalk]], path: Path, walk: SnmpWalk) -> None:
     """Walks that disagree on any value are of two controllers, or of two times."""
     walk.values.pop(_UPTIME, None)
     for _, other in walks:
@@ -145,7 +145,7 @@ def _of_log(path: Path, facts: Facts) -> Snapshot:
     return replace(snapshot, warnings=tuple(warnings))
 
 
-def _of_walk(path: Path, walk: Walk) -> Snapshot:
+def _of_walk(path: Path, walk: SnmpWalk) -> Snapshot:
     from collector.sources.snmp.decode import snapshot_of_values
 
     snapshot = snapshot_of_values(walk.values, _name_of(path), math.nan)

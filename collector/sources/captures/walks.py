@@ -46,7 +46,7 @@ WALK_MARK = re.compile(
 
 
 @dataclass
-class Walk:
+class SnmpWalk:
     values: dict[str, int | bytes] = field(default_factory=dict)
     damaged: int = 0  #: Values of the controller's tables that could not be read.
     ends_open: bool = False  #: The last value has no line break after it, and may be cut.
@@ -56,8 +56,8 @@ class Walk:
         return any(oid.startswith(_AIRESPACE) for oid in self.values)
 
 
-def parse_walk(text: str) -> Walk:
-    walk = Walk()
+def parse_walk(text: str) -> SnmpWalk:
+    walk = SnmpWalk()
     entries = list(_entries(screen_lines(text)))
     for place, entry in enumerate(entries, 1):
         try:

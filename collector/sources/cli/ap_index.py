@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import chain
 
-from collector.snapshot import Ap, base_mac
+from collector.model.snapshot import Ap, base_mac
 from collector.sources.cli.facts import Facts, Listener
 
 _NO_MAC = "00:00:00:00:00:00"

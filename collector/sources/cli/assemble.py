@@ -1,7 +1,7 @@
 """Matches the names and MACs in CLI facts, and makes a Snapshot of them."""
 
 from analyzers.channels import band_of_channel
-from collector.snapshot import Client, Neighbor, Radio, Snapshot, is_rssi
+from collector.model.snapshot import Client, Neighbor, Radio, Snapshot, is_rssi
 from collector.sources.cli.ap_index import ApIndex
 from collector.sources.cli.facts import Facts, Listener
 from collector.sources.cli.rows import RadioRow

@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from collector.errors import LoginError
+from collector.model.errors import LoginError
+from collector.model.times import iso
 from collector.sources.cli.host_keys import write_state
-from collector.times import iso
 
 _FIRST_WAIT_S = 3600
 _LONGEST_WAIT_S = 86400
 
 
-class _Refusal(NamedTuple):
+class _RefusedLogin(NamedTuple):
     login: str
     time_s: float
     wait_s: float
@@ -25,13 +25,13 @@ class LoginBackoff:
         self._path = path
         # Sixteen bits notice a corrected password, and are too few to recover one from.
         self._login = hashlib.sha256(f"{username}\n{password}".encode(errors="replace")).hexdigest()[:4]
-        self._unsaved: _Refusal | None = None
+        self._unsaved: _RefusedLogin | None = None
 
-    def _last(self) -> _Refusal | None:
+    def _last(self) -> _RefusedLogin | None:
         # Read each time, so that a login by `rfdrift check` frees a running daemon.
         try:
             login, time_s, wait_s = json.loads(self._path.read_text())
-            refusal = _Refusal(login, float(time_s), float(wait_s))
+            refusal = _RefusedLogin(login, float(time_s), float(wait_s))
         except (OSError, ValueError, TypeError):
             return self._unsaved
         return self._unsaved or (refusal if refusal.login == self._login else None)
@@ -50,7 +50,7 @@ class LoginBackoff:
     def refused(self, now_s: float) -> None:
         last = self._last()
         wait_s = min(2 * last.wait_s, _LONGEST_WAIT_S) if last else _FIRST_WAIT_S
-        self._unsaved = _Refusal(self._login, now_s, wait_s)
+        self._unsaved = _RefusedLogin(self._login, now_s, wait_s)
         with suppress(OSError):
             write_state(self._path, json.dumps(self._unsaved))
             self._unsaved = None

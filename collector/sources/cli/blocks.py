@@ -7,7 +7,7 @@ follows must not be credited to this one.
 import re
 from typing import Protocol
 
-from collector.snapshot import base_mac
+from collector.model.snapshot import base_mac
 from collector.sources.cli.facts import ClientDetail, Facts, Listener
 from collector.sources.cli.rows import MAC, NOT_ASSOCIATED, ApRow, RadioRow, plain_mac
 
@@ -33,7 +33,7 @@ def _band_of_type(radio_type: str) -> str | None:
     return next((band for band, pattern in _RADIO_TYPES if pattern.search(radio_type)), None)
 
 
-class Block(Protocol):
+class OutputBlock(Protocol):
     def take(self, key: str, value: str) -> bool:
         """Read one line. False if it belongs to another block."""
 

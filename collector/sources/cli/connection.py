@@ -16,7 +16,7 @@ from netmiko.terminal_server import TerminalServerSSH
 from paramiko.auth_handler import AuthHandler
 
 from collector.config.cli import CliSettings
-from collector.errors import LoginError, PollError
+from collector.model.errors import LoginError, PollError
 from collector.sources.cli.host_keys import HostKeyPin
 
 # Both log tracebacks for failures that we report ourselves, and netmiko logs all that is typed.

@@ -5,7 +5,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from collector.errors import LoginError
+from collector.model.errors import LoginError
 
 
 def state_path(state_dir: Path, host: str, port: int, suffix: str) -> Path:

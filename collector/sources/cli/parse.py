@@ -7,7 +7,7 @@ import re
 
 from analyzers.channels import band_of_channel
 from collector.sources.cli import rows
-from collector.sources.cli.blocks import ApConfigBlock, AutoRfBlock, Block, ClientBlock, number_in
+from collector.sources.cli.blocks import ApConfigBlock, AutoRfBlock, ClientBlock, OutputBlock, number_in
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.platforms import AIREOS, CATALYST
 from collector.sources.cli.screen import screen_lines, unwrapped
@@ -38,7 +38,7 @@ _OUR_KEYS = {
 
 def parse_text(text: str, command: str = "", *, whole: bool = False) -> Facts:
     """`whole` says that the text is known to reach the end of its last reply."""
-    parser = _Parser()
+    parser = _OutputParser()
     parser.begin(command)
     for line in unwrapped(screen_lines(text), _starts, rows.unfinished_row):
         parser.read(line)
@@ -52,10 +52,10 @@ def _starts(line: str) -> bool:
     return bool(keyed or _HEADING.match(line) or _COMMAND.match(line) or rows.starts_row(line))
 
 
-class _Parser:
+class _OutputParser:
     def __init__(self) -> None:
         self.facts = Facts()
-        self.block: Block | None = None
+        self.block: OutputBlock | None = None
         self.band: str | None = None
         self.one_ap = False
         self.asked_mac: str | None = None
@@ -97,7 +97,7 @@ class _Parser:
         elif self._in_list() and _SHRED_OF_ROW.search(line):
             self._read_neighbors(line)
 
-    def _open(self, block: Block | None) -> None:
+    def _open(self, block: OutputBlock | None) -> None:
         if self.block is not None:
             self.block.finish(self.facts)
         self.block = block

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from collector.config.cli import CliSettings
-from collector.errors import PollError
+from collector.model.errors import PollError
 from collector.sources.cli.backoff import LoginBackoff
 from collector.sources.cli.connection import Connection, PasswordRefusedError
 from collector.sources.cli.facts import Facts

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from collector.config.cli import CliSettings
-from collector.errors import PollError
 from collector.files.content import MEGABYTE
+from collector.model.errors import PollError
 from collector.sources.cli.connection import Connection, PasswordRefusedError
 from collector.sources.cli.platforms import AIREOS, CATALYST, Platform
 from collector.sources.cli.screen import ESCAPES, MORE, MORE_ENTRIES, PRESS_ENTER, screen_lines

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.config.controller import ControllerSettings
-from collector.errors import PollError
-from collector.snapshot import PollCost, Snapshot
+from collector.model.errors import PollError
+from collector.model.snapshot import PollCost, Snapshot
 from collector.sources.cli.ap_index import ApIndex
 from collector.sources.cli.assemble import refresh_s, snapshot_of_facts
 from collector.sources.cli.facts import Facts

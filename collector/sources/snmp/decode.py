@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from analyzers.channels import band_of_channel
-from collector.snapshot import Ap, Client, Neighbor, Radio, Snapshot, is_rssi
+from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot, is_rssi
 from collector.sources.joining import joined
 from collector.sources.snmp import oids
 from collector.sources.snmp.transport import Value
@@ -27,7 +27,7 @@ _REPORT_INTERVAL_S = 180  # From AireOS 8.0, APs report no more often than this.
 class Tables:
     scalars: dict[str, Value] = field(default_factory=dict)
     #: Each column's values by index, in the order that the agent gave them.
-    columns: defaultdict[oids.Column, dict[str, Value]] = field(default_factory=lambda: defaultdict(dict))
+    columns: defaultdict[oids.MibColumn, dict[str, Value]] = field(default_factory=lambda: defaultdict(dict))
 
 
 def snapshot_of_values(values: Mapping[str, int | bytes], controller: str, time_s: float) -> Snapshot:

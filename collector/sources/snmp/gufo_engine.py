@@ -15,8 +15,8 @@ from gufo.snmp._fast import GetIter, SnmpV2cClientSocket, SnmpV3ClientSocket
 
 from collector.config.snmp import SnmpSettings
 from collector.config.values import Address
-from collector.errors import PollError
-from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Row
+from collector.model.errors import PollError
+from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, VarBind
 
 _AUTH_KEYS = {
     "md5": snmp.Md5Key,
@@ -48,7 +48,7 @@ class GufoTransport:
         self._readable = select.poll()
         self._readable.register(self._socket.get_fd(), select.POLLIN)
 
-    def bulk(self, after: str, repetitions: int, timeout_s: float) -> list[Row]:
+    def bulk(self, after: str, repetitions: int, timeout_s: float) -> list[VarBind]:
         link = self._socket
         try:
             if self._undiscovered is not None:
@@ -69,7 +69,7 @@ class GufoTransport:
                 raise
             raise BadAnswer("the answer could not be read") from None
 
-    def _rows(self, after: str, repetitions: int, timeout_s: float) -> list[Row]:
+    def _rows(self, after: str, repetitions: int, timeout_s: float) -> list[VarBind]:
         link = self._socket
         link.send_get_bulk(GetIter(after, repetitions))
         with suppress(StopAsyncIteration):

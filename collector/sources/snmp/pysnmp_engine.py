@@ -10,7 +10,7 @@ from pysnmp.hlapi.v3arch import asyncio as snmp
 from pysnmp.proto import errind, rfc1905
 
 from collector.config.snmp import SnmpSettings
-from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Row, Value
+from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Value, VarBind
 
 _AUTH = {
     "md5": snmp.USM_AUTH_HMAC96_MD5,
@@ -35,7 +35,7 @@ class PysnmpTransport:
         self._target = self._loop.run_until_complete(target)
         self._loop.run_until_complete(self._loop.shutdown_default_executor())
 
-    def bulk(self, after: str, repetitions: int, timeout_s: float) -> list[Row]:
+    def bulk(self, after: str, repetitions: int, timeout_s: float) -> list[VarBind]:
         try:
             start = snmp.ObjectType(snmp.ObjectIdentity(after))
             request = snmp.bulk_cmd(

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from collector.config.controller import ControllerSettings
 from collector.config.values import Address
-from collector.errors import PollError
-from collector.snapshot import PollCost, Snapshot
+from collector.model.errors import PollError
+from collector.model.snapshot import PollCost, Snapshot
+from collector.model.times import format_duration
 from collector.sources.snmp import oids
 from collector.sources.snmp.decode import Tables, snapshot_of_tables
-from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Value, open_transport
+from collector.sources.snmp.engines import open_transport
+from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Value
 from collector.sources.snmp.walker import OutOfTime, TooManyRows, Walker
-from collector.times import format_duration
 
 INVENTORY_POLLS = 10  #: The inventory is read again after this many polls, or when radios come or go.
 _TICKS_WRAP = 2**32
@@ -77,9 +78,9 @@ class SnmpSource:
             cost=PollCost(time.monotonic() - began, self._walker.requests, self._walker.retries, rows),
         )
 
-    def _read(self, tables: Tables) -> dict[oids.Column, str]:
+    def _read(self, tables: Tables) -> dict[oids.MibColumn, str]:
         """Fill `tables`. Gives the reason for each column that was not read to its end."""
-        cut: dict[oids.Column, str] = {}
+        cut: dict[oids.MibColumn, str] = {}
         alive = self._walk((oids.CHANNEL,), tables, cut)
         cached = self._inventory
         changed = not cut and tables.columns[oids.CHANNEL].keys() != cached.columns[oids.CHANNEL].keys()
@@ -99,7 +100,7 @@ class SnmpSource:
             cut |= dict.fromkeys(oids.READINGS, next(reversed(cut.values()), self._reason(NoAnswer())))
         return cut
 
-    def _walk(self, columns: tuple[oids.Column, ...], tables: Tables, cut: dict[oids.Column, str]) -> bool:
+    def _walk(self, columns: tuple[oids.MibColumn, ...], tables: Tables, cut: dict[oids.MibColumn, str]) -> bool:
         """Gives whether it is worth asking for more."""
         for position, column in enumerate(columns):
             try:
@@ -136,7 +137,7 @@ class SnmpSource:
         except _FAULTS:
             return None
 
-    def _restarted(self, before: Value, elapsed_s: float, cut: dict[oids.Column, str]) -> bool:
+    def _restarted(self, before: Value, elapsed_s: float, cut: dict[oids.MibColumn, str]) -> bool:
         """A fall in sysUpTime is a restart, unless it was about to wrap, as it does every 497 days."""
         after = None if oids.READINGS[-1] in cut else self._uptime()
         if not isinstance(before, int) or not isinstance(after, int):
@@ -166,7 +167,7 @@ class SnmpSource:
         )
 
 
-def _cut_warnings(cut: dict[oids.Column, str]) -> list[str]:
+def _cut_warnings(cut: dict[oids.MibColumn, str]) -> list[str]:
     return [
         f"partial poll: {', '.join(c.what for c in cut if cut[c] == reason)} not read in full: {reason}"
         for reason in dict.fromkeys(cut.values())

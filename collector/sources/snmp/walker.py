@@ -7,7 +7,7 @@ from sys import intern
 
 from collector.config.snmp import SnmpSettings
 from collector.sources.snmp.pacing import RateLimit, RequestSize, Timeout
-from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Row, Transport, Value
+from collector.sources.snmp.transport import BadAnswer, NoAnswer, Refused, Transport, Value, VarBind
 
 _SCALAR_TRIES = 4
 _WALK_TRIES = 9
@@ -65,7 +65,7 @@ class Walker:
                 raise TooManyRows
             after = rows[-1][0]
 
-    def _ask(self, after: str, tries: int, single: bool = False) -> list[Row]:
+    def _ask(self, after: str, tries: int, single: bool = False) -> list[VarBind]:
         failures = 0
         while True:
             repetitions = 1 if single else self._size.repetitions
@@ -85,7 +85,7 @@ class Walker:
                     self._size.answered()
                 return rows
 
-    def _send(self, after: str, repetitions: int, failures: int) -> list[Row]:
+    def _send(self, after: str, repetitions: int, failures: int) -> list[VarBind]:
         if delay_s := self._rate.delay_s(time.monotonic()):
             self._stop.wait(min(delay_s, self._deadline - time.monotonic()))
         if self._stop.is_set() or time.monotonic() >= self._deadline:

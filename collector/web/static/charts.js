@@ -1,4 +1,4 @@
-// Draws each element that has a data-chart, as collector/web/charts.py describes it. uPlot sets labels as text.
+// Draws each element that has a data-chart, as collector/render/charts/chart.py describes it. uPlot sets labels as text.
 const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3], [14, 4], [4, 6]];
 const LEGEND_DASHES = ["solid", "dashed", "dotted", "dashed", "dashed", "dotted"];
 const FONT = "12px -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif";

@@ -3,7 +3,7 @@
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 from grafana_foundation_sdk.builders.timeseries import Panel
 
-from collector.shapes.fading import K_MEANING
+from collector.render.serializers.fading import K_MEANING
 from deploy.grafana.generator.frame import BAND, CONTROLLER, LAST_HOUR, chosen, frame, one_of, places
 from deploy.grafana.generator.links import k_scale
 from deploy.grafana.generator.overview import RADIOS, worst_radios

@@ -5,7 +5,7 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard
 from grafana_foundation_sdk.builders.timeseries import Panel
 from grafana_foundation_sdk.models.common import ScaleDistribution
 
-from collector.shapes.fading import K_MEANING
+from collector.render.serializers.fading import K_MEANING
 from deploy.grafana.generator.frame import BAND, CONTROLLER, LAST_HOUR, chosen, frame, places
 from deploy.grafana.generator.panels import (
     BAND_COLUMN,

@@ -1,0 +1,1 @@
+"""Servers, daemons and buildings to measure on. The tests use them too."""

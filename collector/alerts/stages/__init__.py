@@ -1,0 +1,1 @@
+"""The stages that an alert passes on its way to a channel."""

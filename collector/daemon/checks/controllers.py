@@ -1,0 +1,116 @@
+"""Polls a controller by each of its transports, and judges what came."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from collector.config.controller import ControllerSettings
+from collector.daemon.checks.outcome import CheckResult
+from collector.model.errors import RfdriftError
+from collector.model.snapshot import Snapshot
+from collector.model.times import format_duration
+from collector.sources.combined import merged
+from collector.sources.source import Source
+
+
+class ControllerCheck(NamedTuple):
+    controller: ControllerSettings
+    outcomes: list[CheckResult]
+    snapshot: Snapshot | None  #: All that its transports gave.
+
+
+def try_controller(controller: ControllerSettings, state_dir: Path) -> ControllerCheck:
+    """Each transport is tried apart, or one would hide the other's failure."""
+    name = controller.name
+    outcomes: list[CheckResult] = []
+    snapshots: list[Snapshot] = []
+
+    def attempt(transport: str, source: Source) -> None:
+        try:
+            snapshot = source.poll()
+        except RfdriftError as error:
+            outcomes.append(CheckResult(name, transport, "failed", str(error)))
+        else:
+            snapshots.append(snapshot)
+            outcomes.append(CheckResult(name, transport, "ok", _summary(snapshot)))
+            outcomes.extend(CheckResult(name, transport, "warning", warning) for warning in snapshot.warnings)
+        finally:
+            source.close()
+
+    if controller.snmp is not None:
+        from collector.sources.snmp.source import SnmpSource
+
+        try:
+            attempt("snmp", SnmpSource(controller))
+        except RfdriftError as error:
+            outcomes.append(CheckResult(name, "snmp", "failed", str(error)))
+    if controller.cli is not None:
+        from collector.sources.cli.source import CliSource
+
+        # The daemon's time budget shows what the daemon will leave out, and 7,000 clients do not take an hour.
+        cli = CliSource(controller, state_dir, back_off=False)
+        attempt("ssh", cli)
+        if fingerprint := cli.session.pin.fingerprint:
+            outcomes.append(CheckResult(name, "host_key", "ok", fingerprint))
+    if controller.host is None:
+        outcomes.append(CheckResult(name, "host", "ok", "not polled from here, as it has no host"))
+    return ControllerCheck(controller, outcomes, merged(*snapshots) if snapshots[1:] else next(iter(snapshots), None))
+
+
+def _summary(snapshot: Snapshot) -> str:
+    identity = " ".join(filter(None, (snapshot.model, snapshot.software))) or "a controller"
+    return (
+        f"{identity}: {len(snapshot.aps):,} APs, {len(snapshot.links):,} links and "
+        f"{len(snapshot.clients):,} clients in {snapshot.cost.seconds:.1f} s"
+    )
+
+
+def judge(controller: ControllerSettings, snapshot: Snapshot, others_have_aps: bool) -> Iterator[CheckResult]:
+    name = controller.name
+    if not snapshot.aps and not snapshot.links:
+        # Beside a controller that has the APs, a standby is as it should be.
+        yield CheckResult(
+            name,
+            "aps",
+            "warning" if others_have_aps else "failed",
+            "no APs are joined, so this may be a standby controller, or not a wireless one. Give the active "
+            "controller's management address, or list both. Over SNMP, check that the view includes "
+            "1.3.6.1.4.1.14179",
+        )
+        return
+    if not snapshot.links:
+        yield _no_neighbors(controller, snapshot)
+    yield from _judge_interval(controller, snapshot)
+
+
+def _no_neighbors(controller: ControllerSettings, snapshot: Snapshot) -> CheckResult:
+    if len(snapshot.aps) == 1:
+        message = "the neighbor table is empty, as its only AP hears no other; links need two APs within range"
+        return CheckResult(controller.name, "neighbors", "warning", message)
+    cure = "Check that radios are up, that RRM is on, and that `show ap auto-rf` lists Nearby APs"
+    if controller.cli is None:
+        cure += "; if it does, let the SNMP view include 1.3.6.1.4.1.14179.2.2.17, or add a cli section"
+    message = f"no neighbor table: none of {len(snapshot.aps):,} APs hears another. {cure}"
+    return CheckResult(controller.name, "neighbors", "failed", message)
+
+
+def _judge_interval(controller: ControllerSettings, snapshot: Snapshot) -> Iterator[CheckResult]:
+    name, refresh_s = controller.name, snapshot.refresh_s
+    if (interval_s := controller.interval or refresh_s) is None:
+        return
+    interval = format_duration(interval_s)
+    if refresh_s is not None and interval_s < refresh_s:
+        yield CheckResult(
+            name,
+            "interval",
+            "warning",
+            f"the interval of {interval} is shorter than the controller's refresh of {refresh_s:.0f}s, so "
+            f"polls would repeat readings; set interval to {refresh_s:.0f}s, or leave it out",
+        )
+    elif snapshot.cost.seconds > interval_s and not (controller.snmp and controller.cli):
+        took = format_duration(snapshot.cost.seconds)
+        yield CheckResult(
+            name, "interval", "warning", f"a poll took {took}, of an interval of {interval}; raise interval"
+        )
+    else:
+        yield CheckResult(name, "interval", "ok", f"polled every {interval}")

@@ -1,0 +1,1 @@
+"""The jobs that the scheduler runs. They meet only in the store."""

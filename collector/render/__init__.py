@@ -1,0 +1,1 @@
+"""JSON, words, terminal output, charts and figures, for commands, channels and pages alike."""

@@ -1,0 +1,1 @@
+"""The JSON that commands, webhooks and the HTTP API give."""

@@ -1,0 +1,1 @@
+"""Phrases that the terminal, chat, figures and pages share."""

@@ -1,0 +1,1 @@
+"""Alerts, their delivery, silences and learnt patterns."""

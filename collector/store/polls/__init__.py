@@ -1,0 +1,1 @@
+"""The polls, and how each is encoded."""
