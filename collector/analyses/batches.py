@@ -1,14 +1,11 @@
 """Stored polls in pieces of bounded size, for the analyzers."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from analyzers.arrays import Ints
-from analyzers.readings import ApInfo, ClientLevels, Link, Readings, added_links, stacked
+from analyzers.readings import ApInfo, ClientLevels, Readings, stacked
 from collector.store.polls.encoding import PollData
-from collector.store.polls.roster import Register
 
 _READINGS_AT_ONCE = 60_000
 _ROUNDS_AT_ONCE = 2  # A round is a poll of each controller.
@@ -39,28 +36,10 @@ def batches(polls: Iterable[PollData]) -> Iterator[list[PollData]]:
         yield batch
 
 
-class LinkStream:
-    """Joins polls under one list of links that only grows, so that the analyzers look up each link once."""
-
-    def __init__(self) -> None:
-        self._register: Register[Link] = Register()
-        self._links: tuple[Link, ...] = ()
-        self._numbered: dict[str, tuple[Sequence[Link], Ints]] = {}  # By controller: its links, and their numbers.
-
-    def readings(self, polls: Sequence[PollData]) -> Readings:
-        if len(self._links) > 2 * sum(len(links) for links, _ in self._numbered.values()):
-            self._register, self._links, self._numbered = Register(), (), {}  # Most of it has gone out of use.
-        parts = [self._renumbered(poll.record.controller, poll.readings()) for poll in polls]
-        self._links += tuple(self._register.entries[len(self._links) :])
-        return stacked(parts, self._links)
-
-    def _renumbered(self, controller: str, readings: Readings) -> Readings:
-        before, numbers = self._numbered.get(controller, ((), np.zeros(0, np.int32)))
-        if (added := added_links(before, readings.links)) is None:
-            added, numbers = readings.links, numbers[:0]
-        numbers = np.append(numbers, self._register.numbers(added))
-        self._numbered[controller] = readings.links, numbers
-        return replace(readings, link=numbers[readings.link])
+def link_readings(polls: Sequence[PollData]) -> Readings:
+    """The store numbers links alike in all polls, and the last to be read knows the most of them."""
+    parts = [poll.readings() for poll in polls]
+    return stacked(parts, parts[-1].links) if parts else Readings.join([])
 
 
 def client_levels(polls: Sequence[PollData]) -> ClientLevels:

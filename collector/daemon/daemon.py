@@ -16,7 +16,7 @@ from collector.daemon.jobs.prune import prune
 from collector.daemon.scheduler import Job, Scheduler
 from collector.model.errors import InputError
 from collector.model.health import ChannelHealth, Health
-from collector.sources.combined import open_source
+from collector.sources.registry import kinds_of, open_source
 from collector.store.store import claimed, set_aside
 from collector.web.server import check_exposure, serving
 
@@ -108,8 +108,7 @@ class Daemon:
             source = open_source(controller, self._settings.state_dir)
             self._interrupts.append(source.close)
             interval_s = controller.interval or FIRST_INTERVAL_S
-            longest_s = _LONGEST_STEP_S + (controller.snmp.poll_budget if controller.snmp else 0)
-            longest_s += (controller.cli.poll_budget or interval_s) if controller.cli else 0
+            longest_s = _LONGEST_STEP_S + sum(kind.budget_s(controller, interval_s) for kind in kinds_of(controller))
             poller = Poller(controller, source, intake, clients.identity, key)
             self.scheduler.add("poll", controller.name, poller, interval_s, longest_s)
 

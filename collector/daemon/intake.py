@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from analyzers.drift.alert import Alert
+from collector.analyses.alert_log import log_alert
 from collector.model.fleet import Fleet
 from collector.model.health import FAILURES_FOR_DOWN, ControllerHealth, Health
 from collector.model.snapshot import Ap, Snapshot
 from collector.model.times import iso
+from collector.sources.registry import sender_aliases
 from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
 
@@ -26,7 +28,7 @@ class PollIntake:
         self._lock = threading.RLock()
         self._stamped_ms = 0
         self._down: dict[str, Alert] = {}
-        self.fleet = Fleet()
+        self.fleet = Fleet(sender_aliases)
         self.on_first_readings: Callable[[], None] | None = None
         self.on_new_names: Callable[[], None] | None = None
         self._listed: dict[str, set[str]] = {}  # Each controller's APs, when it last had any.
@@ -145,8 +147,3 @@ class PollIntake:
             ),
             details={"controller": record.controller, "error": trouble},
         )
-
-
-def log_alert(alert: Alert) -> None:
-    level = logging.WARNING if alert.state == "firing" else logging.INFO
-    log.log(level, "alert %s %s %s: %s", alert.id, alert.kind, alert.state, alert.summary)

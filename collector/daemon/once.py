@@ -11,14 +11,14 @@ from collector.model.errors import PollError, RfdriftError
 from collector.model.fleet import Fleet
 from collector.model.snapshot import Snapshot
 from collector.sources.captures import read_captures
-from collector.sources.combined import open_source
+from collector.sources.registry import open_source, sender_aliases
 from collector.store.database import Database
 
 
 def poll_live(config_path: Path) -> tuple[list[Snapshot], dict[str, str]]:
     """Every controller at once. Gives the snapshots, and the error of each that failed."""
     settings = load_settings(config_path)
-    sources = {c.name: open_source(c, settings.state_dir, one_off=True) for c in settings.controllers}
+    sources = {c.name: open_source(c, settings.state_dir, purpose="poll") for c in settings.controllers}
     snapshots, failures = [], {}
     with ThreadPoolExecutor(min(len(sources), 32)) as pool, contextlib.ExitStack() as closing:
         for source in sources.values():
@@ -45,7 +45,7 @@ def _client_key(settings: Settings) -> bytes | None:
 
 
 def _finished(snapshots: Sequence[Snapshot], identity: str, key: bytes | None) -> list[Snapshot]:
-    fleet = Fleet()
+    fleet = Fleet(sender_aliases)
     for snapshot in snapshots:
         fleet.learn(snapshot)
     # With no key at hand, all the clients' MACs together make one: the same data gives the same names, and

@@ -1,4 +1,4 @@
-"""Every measurement that we write. docs/series.md describes them, and their names and types are a promise."""
+"""Every measurement that we write. docs/reference/series.md describes them. Their names and types are a promise."""
 
 from collections.abc import Container, Iterator
 from dataclasses import asdict
@@ -9,10 +9,8 @@ from collector.influx.protocol import line, milliseconds, real, tag
 from collector.model.clients import by_radio, percentile
 from collector.model.snapshot import Ap, Snapshot
 from collector.model.times import iso
-from collector.store.findings import Fits, LinkFigures
+from collector.store.findings import K_FIELDS, Fits, LinkFigures
 from collector.store.polls.encoding import PollRecord
-
-K_FIELDS = ("k", "k_low", "k_high", "k_moment", "m", "m_moment", "mean_dbm", "samples", "steady")
 
 
 class ApFacts(Protocol):

@@ -3,13 +3,14 @@
 import threading
 from dataclasses import replace
 
-from collector.model.snapshot import Ap, Radio, Snapshot, base_mac
+from collector.model.snapshot import Ap, MacAliases, Radio, Snapshot
 
 
 class Fleet:
     """Remembers every AP that it was shown. Threads may share it."""
 
-    def __init__(self) -> None:
+    def __init__(self, aliases: MacAliases = lambda _: ()) -> None:
+        self._aliases = aliases
         self._aps: dict[str, Ap] = {}
         self._controllers: dict[str, str] = {}
         self._radios: dict[tuple[str, int | None], Radio] = {}
@@ -32,7 +33,7 @@ class Fleet:
         own = {ap.mac for ap in snapshot.aps}
         strangers = {link.tx_mac for link in snapshot.links} - own
         with self._lock:
-            known = {mac: ap for mac in sorted(strangers) if (ap := self._aps.get(mac) or self._aps.get(base_mac(mac)))}
+            known = {mac: ap for mac in sorted(strangers) if (ap := self._find(mac))}
             if not known:
                 return snapshot
             links = [
@@ -56,3 +57,6 @@ class Fleet:
         """The controller that last listed each AP, by MAC."""
         with self._lock:
             return dict(self._controllers)
+
+    def _find(self, mac: str) -> Ap | None:
+        return next(filter(None, map(self._aps.get, (mac, *self._aliases(mac)))), None)

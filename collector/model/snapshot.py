@@ -3,10 +3,16 @@
 MACs are lower case with colons. An AP is known by its base radio MAC. None means not known.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeGuard
 
 from analyzers.readings import ApInfo, Link, Readings
+
+USUAL_REFRESH_S = 180.0  #: For a controller that does not say how often it renews its readings.
+
+#: From a sender's MAC in a neighbor row to other MACs that its AP may be listed under. Vendors differ in this.
+MacAliases = Callable[[str], Iterable[str]]
 
 
 class Ap(NamedTuple):
@@ -109,11 +115,6 @@ class Snapshot:
 
 def _slot(slot: int | None) -> int:
     return -1 if slot is None else slot
-
-
-def base_mac(mac: str) -> str:
-    """A radio's MAC with the low four bits cleared. Some releases set them in neighbor rows."""
-    return mac[:-1] + "0"
 
 
 def is_rssi(value: object) -> TypeGuard[int]:

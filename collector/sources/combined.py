@@ -1,13 +1,12 @@
-"""Chooses how a controller is polled. With both, SNMP leads, and the CLI fills gaps or takes over."""
+"""A controller that has both SNMP and a CLI: SNMP leads, and the CLI fills gaps or takes over."""
 
 import time
 from dataclasses import astuple, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from collector.config.controller import ControllerSettings
-from collector.model.errors import InputError, PollError
+from collector.model.errors import PollError
 from collector.model.snapshot import Ap, PollCost, Radio, Snapshot
+from collector.sources.cisco import mac_aliases
 from collector.sources.joining import joined
 from collector.sources.source import Source
 
@@ -18,24 +17,6 @@ if TYPE_CHECKING:
 _RETRY_GAP_S = 3600.0
 
 Row = TypeVar("Row", Ap, Radio)
-
-
-def open_source(controller: ControllerSettings, state_dir: Path, *, one_off: bool = False) -> Source:
-    """`one_off` is for a person's command: the CLI reads everything, and tries a refused login at once.
-
-    Each transport is imported only if it is used, which keeps an SNMP daemon free of the SSH libraries.
-    """
-    if controller.snmp is not None:
-        from collector.sources.snmp.source import SnmpSource
-
-        if controller.cli is None:
-            return SnmpSource(controller)
-    elif controller.cli is None:
-        raise InputError(f"controller {controller.name}: to poll it, add host and an snmp or cli section")
-    from collector.sources.cli.source import CliSource
-
-    cli = CliSource(controller, state_dir, back_off=not one_off, read_all=one_off)
-    return cli if controller.snmp is None else CombinedSource(SnmpSource(controller), cli)
 
 
 class CombinedSource:
@@ -77,6 +58,9 @@ class CombinedSource:
         self._retry_at = began + _RETRY_GAP_S
         return both
 
+    def facts(self) -> dict[str, str]:
+        return self._snmp.facts() | self._cli.facts()
+
     def close(self) -> None:
         self._closed = True
         self._snmp.close()
@@ -112,11 +96,11 @@ def merged(lead: Snapshot, filler: Snapshot) -> Snapshot:
     radios = {radio[:2]: radio for radio in filler.radios}
     radios |= {radio[:2]: _filled(radio, radios.get(radio[:2])) for radio in lead.radios}
     # Joined first, so that a sender that only the filler knows is the same sender in both.
-    lead_links = joined(replace(lead, aps=tuple(aps.values()), radios=tuple(radios.values()))).links
+    lead_links = joined(replace(lead, aps=tuple(aps.values()), radios=tuple(radios.values())), mac_aliases).links
     read = {link[:3] for link in lead_links}
     extra = (link for link in filler.links if link[:2] not in whole_lists and link[:3] not in read)
     # What the lead's own joining warned of may be mended now; if not, this joining says it again.
-    stale = joined(replace(lead, warnings=())).warnings
+    stale = joined(replace(lead, warnings=()), mac_aliases).warnings
     return joined(
         replace(
             lead,
@@ -131,7 +115,8 @@ def merged(lead: Snapshot, filler: Snapshot) -> Snapshot:
             partial=filler.partial,
             cut_lists=(lead.cut_lists - filled_lists) | (filler.cut_lists - whole_lists),
             cost=PollCost(*map(sum, zip(astuple(lead.cost), astuple(filler.cost), strict=True))),
-        )
+        ),
+        mac_aliases,
     )
 
 

@@ -5,19 +5,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analyzers.channels import band_of_channel
-from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot, base_mac, is_rssi
+from collector.model.snapshot import Ap, Client, MacAliases, Neighbor, Radio, Snapshot, is_rssi
 
 _SNR_RANGE_DB = range(101)
 
 
-def joined(raw: Snapshot) -> Snapshot:
+def joined(raw: Snapshot, aliases: MacAliases = lambda _: ()) -> Snapshot:
     """Resolve senders, give links their band and channel, and drop what is not a reading.
 
     Rows that stand twice are kept once, the first winning. Joining twice changes nothing.
     """
     aps = _named_apart(tuple({ap.mac: ap for ap in reversed(raw.aps)}.values())[::-1])
     radios = {(radio.ap_mac, radio.slot): radio for radio in reversed(raw.radios)}
-    links = _links(raw.links, aps, radios)
+    links = _links(raw.links, aps, radios, aliases)
     warnings = list(raw.warnings)
     if lacking := {(link.rx_mac, link.rx_slot) for link in links} - radios.keys():
         warnings.append(
@@ -40,7 +40,9 @@ def _named_apart(aps: tuple[Ap, ...]) -> tuple[Ap, ...]:
     return tuple(ap._replace(name=f"{ap.name} ({ap.mac})") if uses[ap.name.casefold()] > 1 else ap for ap in aps)
 
 
-def _links(rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio]) -> tuple[Neighbor, ...]:
+def _links(
+    rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, int], Radio], aliases: MacAliases
+) -> tuple[Neighbor, ...]:
     known = {ap.mac for ap in aps}
     only_slot: dict[tuple[str, str | None], int | None] = {}
     for radio in radios.values():
@@ -49,8 +51,8 @@ def _links(rows: Iterable[Neighbor], aps: Iterable[Ap], radios: dict[tuple[str, 
     for rx_mac, rx_slot, tx_mac, tx_slot, rssi_dbm, tx_channel, band, channel in rows:
         if not is_rssi(rssi_dbm):
             continue
-        if tx_mac not in known and base_mac(tx_mac) in known:
-            tx_mac = base_mac(tx_mac)
+        if tx_mac not in known:
+            tx_mac = next((alias for alias in aliases(tx_mac) if alias in known), tx_mac)
         if listener := radios.get((rx_mac, rx_slot)):
             band, channel = listener.band or band, listener.channel or channel
         if band is None:

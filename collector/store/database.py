@@ -14,7 +14,7 @@ FILE_NAME = "rfdrift.db"
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"RFDR")
 #: `_MIGRATIONS[n]` names the scripts in `schema/` that take a store from format n to n + 1.
-_MIGRATIONS = [("1-readings.sql", "1-alerts.sql"), ("2-patterns-and-names.sql",)]
+_MIGRATIONS = [("1-readings.sql", "1-alerts.sql"), ("2-additions.sql",)]
 
 
 class StoreError(RfdriftError):

@@ -1,5 +1,6 @@
 """What analysis leaves in the store: fits, figures per link, and the detector's baselines."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -15,6 +16,10 @@ from collector.store.polls.roster import Register
 
 #: `levels` are each link's baseline and present level. In `client_fading` a link's sender is a client.
 FigureKind = Literal["fading", "client_fading", "levels"]
+#: Whether figures of each kind go to InfluxDB, and so must wait for it before newer ones replace them.
+_SHIPPED: dict[FigureKind, bool] = {"fading": True, "client_fading": True, "levels": False}
+#: The columns of both kinds of fading.
+K_FIELDS = ("k", "k_low", "k_high", "k_moment", "m", "m_moment", "mean_dbm", "samples", "steady")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +87,10 @@ class Findings:
     def drop_superseded(self, up_to_id: float) -> None:
         """Figures per link outweigh the readings that they come from, so they stay only until shipped."""
         with self._db.transaction() as connection:
-            connection.execute(
-                """DELETE FROM findings WHERE (kind = 'levels' OR kind LIKE '%fading' AND id <= ?)
-                   AND id < (SELECT max(id) FROM findings AS newer WHERE newer.kind = findings.kind)""",
-                (up_to_id,),
+            connection.executemany(
+                """DELETE FROM findings WHERE kind = :kind AND id <= :last
+                   AND id < (SELECT max(id) FROM findings WHERE kind = :kind)""",
+                [{"kind": kind, "last": up_to_id if shipped else math.inf} for kind, shipped in _SHIPPED.items()],
             )
 
     def prune(self, before_s: float, before_ran_s: float, up_to_id: float) -> None:

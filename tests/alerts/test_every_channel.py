@@ -6,6 +6,7 @@ import traceback
 from dataclasses import replace
 
 import pytest
+import requests
 
 from collector.model.errors import RfdriftError
 from tests.support.delivery import PAGE, SECRET, SERVICES, alert, resolved
@@ -126,3 +127,12 @@ def test_a_server_that_never_answers_is_given_up_on(name, connect, office):
     office.run()
     released.set()
     assert "did not answer" in office.notifier.last_error
+
+
+def test_other_users_of_requests_are_left_alone(connect, office):
+    service = connect("slack")
+    service.server.answer = lambda _: 503
+    office.record(alert())
+    office.run()
+    assert "HTTP 503" in office.notifier.last_error
+    assert (requests.Session.send.__module__, requests.post.__module__) == ("requests.sessions", "requests.api")

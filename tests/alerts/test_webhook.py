@@ -39,6 +39,7 @@ def test_the_body_is_the_alert_and_its_page(office, receiver):
             "change_db": -6.2,
             "summary": "ap-001 lost 6.2 dB since 21:43 UTC.",
             "details": {"k": None},
+            "evidence": {},
             "url": f"{PAGE}/alerts/0001c0ffee00",
         }
     ]

@@ -20,7 +20,7 @@ from collector.simulator.ssh_server import SshServer
 from collector.simulator.ssh_shell import Traps
 from collector.simulator.view import Heard, RadioView
 from collector.sources.cli import source as cli_source
-from collector.sources.combined import open_source
+from collector.sources.registry import open_source
 from tests.support.consoles import assert_whole, controller_at, renamed, serving, small_view, true_links
 
 VIEW = small_view()
@@ -68,7 +68,7 @@ def test_clients_get_what_time_is_left_and_rotate_too(slow, tmp_path):
 
 def test_a_one_off_poll_reads_everything(slow, tmp_path):
     with serving(VIEW, kind=slow) as server:
-        assert_whole(*polls(controller_at(server, interval=1), tmp_path, one_off=True), VIEW)
+        assert_whole(*polls(controller_at(server, interval=1), tmp_path, purpose="poll"), VIEW)
 
 
 def test_check_keeps_to_the_budget_of_the_daemon(slow, tmp_path):

@@ -20,7 +20,7 @@ from collector.simulator.ssh_server import SshServer
 from collector.simulator.ssh_shell import ALL_TRAPS, SimulatedShell, Traps
 from collector.sources.cli import shell
 from collector.sources.cli.backoff import LoginBackoff
-from collector.sources.combined import open_source
+from collector.sources.registry import open_source
 from tests.support.consoles import PASSWORD, assert_whole, commands_for, controller_at, serving, small_view
 
 VIEW = small_view()
@@ -96,7 +96,7 @@ def test_a_persons_login_is_tried_at_once_and_frees_the_daemon(tmp_path):
         server.account.password = PASSWORD
         with pytest.raises(LoginError, match="not to lock"):
             daemon.poll()
-        poll_once(server, tmp_path, one_off=True)
+        poll_once(server, tmp_path, purpose="poll")
         assert_whole(daemon.poll(), VIEW)
 
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from analyzers.drift import Alert
+from analyzers.drift import Alert, Detector
 from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import Settings
 from collector.daemon.intake import PollIntake
@@ -116,7 +116,7 @@ def test_an_alert_stays_with_its_analyzer_when_its_ap_fails_over(store, monkeypa
         id="01", kind="ap_shift", started_s=1, fired_s=2, summary="", aps=("ap-0",), details={"ap_ids": [mac]}
     )
     news = [[alert], [replace(alert, change_db=-3), replace(alert, resolved_s=3), replace(alert, id="02")]]
-    monkeypatch.setattr(analyze.Detector, "update", lambda *_: news.pop(0))
+    monkeypatch.setattr(Detector, "update", lambda *_: news.pop(0))
     intake = PollIntake(store, Health(), "b", alerting=True)
     for controller in "ab":
         feed(intake, steady(0, controller))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from collector.config.snmp import SnmpSettings
 from collector.model.errors import PollError
 from collector.model.fleet import Fleet
+from collector.sources.registry import sender_aliases
 from collector.sources.snmp import oids
 from collector.sources.snmp.decode import snapshot_of_values
 from collector.sources.snmp.engines import open_transport
@@ -147,7 +148,7 @@ def test_sender_on_another_controller_is_resolved():
         (oids.POWER_LIST, f"{B}.1", b"15,12"),
         name="wlc2",
     )
-    fleet = Fleet()
+    fleet = Fleet(sender_aliases)
     assert fleet.resolve(one) == one
     fleet.learn(other)
     readings = fleet.resolve(one).readings()

@@ -67,7 +67,7 @@ class Apprise(Channel):
         plugin.mark_delivered = lambda recipient, *_, **__: reached.append(recipient)
         notify = partial(plugin.notify, **message, notify_type=_type_of(batch), overflow=OverflowMode.UPSTREAM)
         try:
-            self._deadline.run(lambda: explained(notify))
+            self._deadline.run(lambda: explained(plugin, notify))
         except DeliveryError as error:
             if not reached or is_test(batch[0].alert):
                 raise

@@ -1,7 +1,7 @@
 """Learns why an Apprise plugin failed, since it returns only False, and keeps urllib3 from logging its URL.
 
-Apprise takes no session or hook, so we look on at the one method that all of its HTTP goes through. Threads
-that are not inside `explained` are left as they were.
+Apprise takes no session or hook, so the module of a plugin that we use gets a `requests` of its own, which adds a
+response hook to each call. The real `requests`, and so every other user of it, is left as it was.
 """
 
 import logging
@@ -9,7 +9,7 @@ import smtplib
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import requests
@@ -18,12 +18,29 @@ from collector.alerts.channels.channel import DeliveryError, RefusedError
 from collector.alerts.channels.failures import network_error, status_error
 
 _QUOTING_URLS = ("urllib3.connection", "urllib3.connectionpool", "urllib3.poolmanager", "urllib3.util.retry")
+_SENDING = ("request", "get", "head", "post", "put", "patch", "delete")
 _failures: ContextVar[list[DeliveryError] | None] = ContextVar("failures", default=None)
 
 
-def explained(notify: Callable[[], bool]) -> None:
-    """Raises DeliveryError unless `notify` succeeds."""
-    _install()
+class _HookedRequests:
+    """Stands for the `requests` module."""
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(requests, name)
+        return partial(found, hooks={"response": _note_status}) if name in _SENDING else found
+
+    def Session(self) -> requests.Session:
+        session = requests.Session()
+        session.hooks["response"].append(_note_status)
+        return session
+
+
+def explained(plugin: object, notify: Callable[[], bool]) -> None:
+    """Raises DeliveryError unless `notify`, which sends through `plugin`, succeeds."""
+    _filter_logs()
+    for names in (vars(sys.modules[kind.__module__]) for kind in type(plugin).__mro__):
+        if names.get("requests") is requests:
+            names["requests"] = _HookedRequests()
     failures: list[DeliveryError] = []
     token = _failures.set(failures)
     try:
@@ -34,20 +51,16 @@ def explained(notify: Callable[[], bool]) -> None:
 
 
 @cache
-def _install() -> None:
-    send = requests.Session.send
-
-    def watched_send(self: requests.Session, request: requests.PreparedRequest, **options: Any) -> Any:
-        response = send(self, request, **options)
-        if (failures := _failures.get()) is not None and response.status_code >= 300:
-            failures.append(status_error(response.status_code, response.headers))
-        return response
-
-    requests.Session.send = watched_send  # type: ignore[method-assign]
+def _filter_logs() -> None:
     logging.getLogger("apprise").setLevel(logging.DEBUG)
     logging.getLogger("apprise").filters.insert(0, _note_exception)
     for name in _QUOTING_URLS:
         logging.getLogger(name).addFilter(lambda record: _failures.get() is None)
+
+
+def _note_status(response: requests.Response, **_: Any) -> None:
+    if (failures := _failures.get()) is not None and response.status_code >= 300:
+        failures.append(status_error(response.status_code, response.headers))
 
 
 def _note_exception(record: logging.LogRecord) -> bool:

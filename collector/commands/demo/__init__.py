@@ -36,7 +36,7 @@ def command(duration_s: float | None, listen: str | None) -> None:
     from collector.daemon.service import Service
 
     start_logging(logging.WARNING)
-    logging.getLogger("collector.daemon.intake").setLevel(logging.ERROR)  # The story tells of alerts itself.
+    logging.getLogger("collector.analyses.alert_log").setLevel(logging.ERROR)  # The story tells of alerts itself.
     with demo(listen) as (plan, building):
         story = Story(building)
 

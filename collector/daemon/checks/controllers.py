@@ -1,6 +1,8 @@
 """Polls a controller by each of its transports, and judges what came."""
 
 from collections.abc import Iterator
+from contextlib import closing
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +12,7 @@ from collector.model.errors import RfdriftError
 from collector.model.snapshot import Snapshot
 from collector.model.times import format_duration
 from collector.sources.combined import merged
-from collector.sources.source import Source
+from collector.sources.registry import kinds_of
 
 
 class ControllerCheck(NamedTuple):
@@ -24,37 +26,23 @@ def try_controller(controller: ControllerSettings, state_dir: Path) -> Controlle
     name = controller.name
     outcomes: list[CheckResult] = []
     snapshots: list[Snapshot] = []
-
-    def attempt(transport: str, source: Source) -> None:
+    for kind in kinds_of(controller):
+        source = None
         try:
-            snapshot = source.poll()
+            source = kind.open(controller, state_dir, "check")
+            with closing(source):
+                snapshot = source.poll()
         except RfdriftError as error:
-            outcomes.append(CheckResult(name, transport, "failed", str(error)))
+            outcomes.append(CheckResult(name, kind.label, "failed", str(error)))
         else:
             snapshots.append(snapshot)
-            outcomes.append(CheckResult(name, transport, "ok", _summary(snapshot)))
-            outcomes.extend(CheckResult(name, transport, "warning", warning) for warning in snapshot.warnings)
-        finally:
-            source.close()
-
-    if controller.snmp is not None:
-        from collector.sources.snmp.source import SnmpSource
-
-        try:
-            attempt("snmp", SnmpSource(controller))
-        except RfdriftError as error:
-            outcomes.append(CheckResult(name, "snmp", "failed", str(error)))
-    if controller.cli is not None:
-        from collector.sources.cli.source import CliSource
-
-        # The daemon's time budget shows what the daemon will leave out, and 7,000 clients do not take an hour.
-        cli = CliSource(controller, state_dir, back_off=False)
-        attempt("ssh", cli)
-        if fingerprint := cli.session.pin.fingerprint:
-            outcomes.append(CheckResult(name, "host_key", "ok", fingerprint))
+            outcomes.append(CheckResult(name, kind.label, "ok", _summary(snapshot)))
+            outcomes.extend(CheckResult(name, kind.label, "warning", warning) for warning in snapshot.warnings)
+        if source is not None:
+            outcomes.extend(CheckResult(name, check, "ok", fact) for check, fact in source.facts().items())
     if controller.host is None:
         outcomes.append(CheckResult(name, "host", "ok", "not polled from here, as it has no host"))
-    return ControllerCheck(controller, outcomes, merged(*snapshots) if snapshots[1:] else next(iter(snapshots), None))
+    return ControllerCheck(controller, outcomes, reduce(merged, snapshots) if snapshots else None)
 
 
 def _summary(snapshot: Snapshot) -> str:
@@ -107,7 +95,7 @@ def _judge_interval(controller: ControllerSettings, snapshot: Snapshot) -> Itera
             f"the interval of {interval} is shorter than the controller's refresh of {refresh_s:.0f}s, so "
             f"polls would repeat readings; set interval to {refresh_s:.0f}s, or leave it out",
         )
-    elif snapshot.cost.seconds > interval_s and not (controller.snmp and controller.cli):
+    elif snapshot.cost.seconds > interval_s and len(kinds_of(controller)) < 2:
         took = format_duration(snapshot.cost.seconds)
         yield CheckResult(
             name, "interval", "warning", f"a poll took {took}, of an interval of {interval}; raise interval"

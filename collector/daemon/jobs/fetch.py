@@ -15,8 +15,8 @@ from collector.daemon.intake import PollIntake
 from collector.daemon.scheduler import Job
 from collector.influx import reading
 from collector.influx.client import Influx, InfluxError
-from collector.model.snapshot import base_mac
 from collector.model.times import format_duration, iso
+from collector.sources.registry import sender_aliases
 from collector.store.cursors import fetched
 from collector.store.polls.encoding import PollRecord
 from collector.store.store import Store
@@ -152,7 +152,7 @@ class Fetcher:
         others = {name: record for name, record in newest.items() if name not in self._feeds}
         own = [newest[feed.name] for feed in self._feeds.values() if feed.own and feed.name in newest]
         heard = {mac for record in own if others for mac in reading.foreign_senders(self._influx, record)}
-        heard |= set(map(base_mac, heard))
+        heard |= {alias for mac in heard for alias in sender_aliases(mac)}
         for name, record in others.items() if heard else ():
             if heard & reading.ap_macs(self._influx, record):
                 log.info("fetch: also reading %s, whose APs ours hear", name)

@@ -8,13 +8,12 @@ from collector.config.controller import ControllerSettings
 from collector.daemon.intake import PollIntake
 from collector.daemon.scheduler import Job, describe
 from collector.model.clients import with_client_medians, with_identity
-from collector.model.snapshot import PollCost
+from collector.model.snapshot import USUAL_REFRESH_S, PollCost
 from collector.sources.source import Source
 from collector.store.polls.encoding import PollRecord
 
 log = logging.getLogger(__name__)
 FIRST_INTERVAL_S = 60.0  #: Until the controller has told us how often it refreshes.
-USUAL_REFRESH_S = 180.0
 _WARNINGS_REMEMBERED = 100
 
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from itertools import chain
 
-from collector.model.snapshot import Ap, base_mac
+from collector.model.snapshot import Ap
+from collector.sources.cisco import base_mac
 from collector.sources.cli.facts import Facts, Listener
 
 _NO_MAC = "00:00:00:00:00:00"

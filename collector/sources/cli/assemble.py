@@ -2,6 +2,7 @@
 
 from analyzers.channels import band_of_channel
 from collector.model.snapshot import Client, Neighbor, Radio, Snapshot, is_rssi
+from collector.sources.cisco import mac_aliases
 from collector.sources.cli.ap_index import ApIndex
 from collector.sources.cli.facts import Facts, Listener
 from collector.sources.cli.rows import RadioRow
@@ -76,7 +77,8 @@ def snapshot_of_facts(facts: Facts, controller: str, time_s: float, *, saved: bo
             warnings=tuple(f"{what}: {count}" for what, count in (losses | notes).items() if count > 0),
             partial=any(count > 0 for count in losses.values()),
             cut_lists=cut_lists,
-        )
+        ),
+        mac_aliases,
     )
 
 

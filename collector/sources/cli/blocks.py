@@ -7,7 +7,7 @@ follows must not be credited to this one.
 import re
 from typing import Protocol
 
-from collector.model.snapshot import base_mac
+from collector.sources.cisco import base_mac
 from collector.sources.cli.facts import ClientDetail, Facts, Listener
 from collector.sources.cli.rows import MAC, NOT_ASSOCIATED, ApRow, RadioRow, plain_mac
 

@@ -60,6 +60,9 @@ class CliSource:
             cost=PollCost(time.monotonic() - began, poll.requests, poll.reconnects, rows),
         )
 
+    def facts(self) -> dict[str, str]:
+        return {"host_key": self.session.pin.fingerprint} if self.session.pin.fingerprint else {}
+
     def close(self) -> None:
         if not self._polling.acquire(blocking=False):
             self.session.abort()

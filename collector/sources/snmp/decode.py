@@ -8,6 +8,7 @@ from functools import cache
 
 from analyzers.channels import band_of_channel
 from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot, is_rssi
+from collector.sources.cisco import mac_aliases
 from collector.sources.joining import joined
 from collector.sources.snmp import oids
 from collector.sources.snmp.transport import Value
@@ -65,7 +66,8 @@ def snapshot_of_tables(tables: Tables, controller: str, time_s: float) -> Snapsh
             links=links,
             clients=tuple(_clients(tables)),
             warnings=tuple(warnings),
-        )
+        ),
+        mac_aliases,
     )
 
 

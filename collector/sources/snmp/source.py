@@ -41,6 +41,9 @@ class SnmpSource:
                 self._forget()
                 raise
 
+    def facts(self) -> dict[str, str]:
+        return {}
+
     def close(self) -> None:
         self._stop.set()
         with self._polling:

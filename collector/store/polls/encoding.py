@@ -1,6 +1,6 @@
 """A Snapshot as four blobs of columns, and back. A change here needs a new format version."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -30,6 +30,8 @@ _LINKS = {"step": "<i4", "rssi_dbm": "i1", "channel": "u1", "tx_channel": "u1", 
 _CLIENTS = {"step": "<i4", "radio": "<i4", "rssi_dbm": "i1", "noise_dbm": "<i2"}
 
 BlobColumns = dict[str, NDArray[Any]]
+#: From rows of a roster's links to every link of the store, and those links' numbers.
+Numbering = Callable[[Ints], tuple[tuple[Link, ...], Ints]]
 
 
 class Blobs(NamedTuple):
@@ -74,13 +76,13 @@ class PollRecord:
         return {key: value for key, value in asdict(self).items() if key not in ("controller", "time_s")}
 
 
-def encode(snapshot: Snapshot, roster: Roster) -> Blobs:
-    """Adds to the roster whatever is new to it."""
+def encode(snapshot: Snapshot, roster: Roster) -> tuple[Blobs, Ints]:
+    """Adds to the roster whatever is new to it. Also gives the roster's row for each link."""
     aps = (*snapshot.aps, *snapshot.foreign_aps)
     radios = (*snapshot.radios, *snapshot.foreign_radios)
     links, clients = snapshot.links, snapshot.clients
     radio_numbers = roster.radios.numbers(radio[:2] for radio in radios)
-    link_numbers = roster.link_numbers((n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in links)
+    link_rows = roster.link_rows((n.tx_mac, n.rx_mac, n.band or "", _slot(n.tx_slot), n.rx_slot) for n in links)
     radio_columns: BlobColumns = {name: _small(getattr(r, name) for r in radios) for name in ("up", *_RADIO_FIGURES)}
     radio_columns |= {
         "foreign": np.arange(len(radios)) >= len(snapshot.radios),
@@ -88,7 +90,7 @@ def encode(snapshot: Snapshot, roster: Roster) -> Blobs:
         "gain_tenths_db": _small(None if r.gain_dbi is None else round(10 * r.gain_dbi) for r in radios),
     }
     channels = _by_radio(roster, radio_numbers, radio_columns["channel"], 0)
-    listeners, senders = roster.listener[link_numbers], roster.sender[link_numbers]
+    listeners, senders = roster.listener[link_rows], roster.sender[link_rows]
     link_columns = {
         "rssi_dbm": [n.rssi_dbm for n in links],
         "channel": (_small(n.channel or 0 for n in links) ^ channels[listeners]).astype(np.uint8),
@@ -103,16 +105,17 @@ def encode(snapshot: Snapshot, roster: Roster) -> Blobs:
     return Blobs(
         _pack(_APS, roster.aps.numbers(aps), {"foreign": np.arange(len(aps)) >= len(snapshot.aps)}),
         _pack(_RADIOS, radio_numbers, radio_columns),
-        _pack(_LINKS, link_numbers, link_columns),
+        _pack(_LINKS, link_rows, link_columns),
         _pack(_CLIENTS, roster.clients.numbers(c.mac for c in clients), client_columns),
-    )
+    ), link_rows
 
 
 class PollData:
     """The readings of one stored poll."""
 
-    def __init__(self, record: PollRecord, blobs: Blobs, roster: Roster) -> None:
+    def __init__(self, record: PollRecord, blobs: Blobs, roster: Roster, numbering: Numbering) -> None:
         self.record = record
+        self._numbering = numbering
         self._roster = roster
         self._aps = _unpack(_APS, blobs.aps)
         self._radios = _unpack(_RADIOS, blobs.radios)
@@ -120,13 +123,16 @@ class PollData:
         self._clients = _unpack(_CLIENTS, blobs.clients)
 
     def readings(self) -> Readings:
-        """The neighbor readings. Their `links` are the whole roster's, so polls join cheaply."""
+        """The neighbor readings. Their `links` are the whole store's, by number, so polls join cheaply."""
+        return self._readings(*self._numbering(self._links["number"]))
+
+    def _readings(self, every_link: tuple[Link, ...], numbers: Ints) -> Readings:
         roster, links = self._roster, self._links
         listeners, senders = roster.listener[links["number"]], roster.sender[links["number"]]
         channels = self._radio_figure("channel", 0).astype(np.uint8)
         return Readings.of(
-            roster.links,
-            links["number"],
+            every_link,
+            numbers,
             links["rssi_dbm"],
             aps=self.ap_info,
             time_s=self.record.time_s,
@@ -169,7 +175,8 @@ class PollData:
 
     def snapshot(self) -> Snapshot:
         """All that was stored, with rows in the roster's order."""
-        record, roster, readings = self.record, self._roster, self.readings()
+        record, roster = self.record, self._roster
+        readings = self._readings(roster.links, self._links["number"])
         aps = [(roster.aps.entries[n], foreign) for n, foreign in _rows(self._aps, "number", "foreign")]
         radios = list(zip(self._radio_rows(), self._radios["foreign"], strict=True))
         columns = (self._links["number"], self._links["rssi_dbm"], readings.tx_channel, readings.channel)

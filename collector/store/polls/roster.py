@@ -1,4 +1,7 @@
-"""Numbers for the APs, radios, links and clients of one controller, so that a poll stores no names."""
+"""Rows for the APs, radios, links and clients of one controller, so that a poll's blobs hold only small integers.
+
+The rows do not leave the store: a link is known outside by its number in `LinkNumbers`.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -37,18 +40,20 @@ class Roster:
         self.aps: Register[Ap] = Register()
         self.radios: Register[tuple[str, int]] = Register()  #: MAC and slot; -1 for an unknown slot.
         self.clients: Register[str] = Register()
-        self._link_numbers: dict[tuple[str, str, str, int, int], int] = {}  # Only a writer fills it.
+        self._link_rows: dict[tuple[str, str, str, int, int], int] = {}  # Only a writer fills it.
         self._saved = [0, 0, 0, 0]
         self.links: tuple[Link, ...] = ()
         self.listener: Ints = np.empty(0, np.int32)  #: Each link's two radios.
         self.sender: Ints = np.empty(0, np.int32)
+        #: For `LinkNumbers`: how often it had reused numbers, and each link's number as of then, or -1.
+        self.numbered: tuple[int, Ints] = (0, np.empty(0, np.int32))
 
     def __len__(self) -> int:
         return sum(map(len, self._entries()))
 
-    def link_numbers(self, links: Iterable[tuple[str, str, str, int, int]]) -> Ints:
+    def link_rows(self, links: Iterable[tuple[str, str, str, int, int]]) -> Ints:
         """`links` are plain tuples in the order of Link's fields. New ones are added."""
-        known, numbers, new = self._link_numbers, [], []
+        known, numbers, new = self._link_rows, [], []
         for link in links:
             if (number := known.get(link)) is None:
                 new.append(Link._make(link))

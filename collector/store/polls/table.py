@@ -6,12 +6,14 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from collector.model.snapshot import PollCost, Snapshot
 from collector.store.database import Database
 from collector.store.packing import DamagedBlob, pack_json, unpack_json
 from collector.store.polls.encoding import Blobs, PollData, PollRecord, encode
+from collector.store.polls.links import LinkNumbers
 from collector.store.polls.roster import Roster
 
 log = logging.getLogger(__name__)
@@ -22,6 +24,7 @@ class Polls:
     def __init__(self, db: Database, ran_s: Callable[[], float]) -> None:
         self._db = db
         self._ran_s = ran_s
+        self._links = LinkNumbers(db)
         self._writing: dict[str, tuple[int, Roster]] = {}
         self._reading: dict[str, dict[int, tuple[int, Roster]]] = {}
         self._reading_lock = threading.Lock()
@@ -34,7 +37,7 @@ class Polls:
         in_use = record.aps + record.radios + record.links + record.clients
         if snapshot and not snapshot.partial and len(roster) > 2 * in_use + 1000:
             roster_id, roster = 0, Roster()
-        with self._db.transaction() as connection:
+        with self._links.saving() as connection:
             if roster_id and not self._db.query("SELECT 1 FROM rosters WHERE roster = ? LIMIT 1", (roster_id,)):
                 roster_id, roster = 0, Roster()  # Pruned during a long outage.
             (poll_id,) = connection.execute(
@@ -43,9 +46,11 @@ class Polls:
             ).fetchone()
             if snapshot:
                 roster_id = roster_id or poll_id
+                blobs, link_rows = encode(snapshot, roster)
+                self._links.of(roster, link_rows, poll_id)
                 connection.execute(
                     "UPDATE polls SET roster = ?, aps = ?, radios = ?, links = ?, clients = ? WHERE id = ?",
-                    (roster_id, *encode(snapshot, roster), poll_id),
+                    (roster_id, *blobs, poll_id),
                 )
                 if any(additions := roster.take_additions()):
                     row = (roster_id, poll_id, pack_json(additions))
@@ -118,7 +123,8 @@ class Polls:
             record = _record(controller, time_s, summary)
             if roster_id is None:
                 return record
-            return PollData(record, Blobs(*blobs), self._roster(controller, roster_id, poll_id))
+            roster = self._roster(controller, roster_id, poll_id)
+            return PollData(record, Blobs(*blobs), roster, partial(self._links.of, roster, poll_id=poll_id))
         except (DamagedBlob, ValueError, TypeError):
             self._writing.pop(controller, None)  # In case it is the roster that is damaged.
             log.error("%s: stored poll %d is damaged and is passed over; check the disk", self._db.path, poll_id)
@@ -139,6 +145,7 @@ class Polls:
             with self._db.transaction() as connection:
                 in_use = "SELECT roster FROM polls INDEXED BY polls_by_time WHERE roster NOT NULL"
                 connection.execute(f"DELETE FROM rosters WHERE roster NOT IN ({in_use})")
+            self._links.release(self._db.query("SELECT min(id) FROM polls")[0][0] or 0)
         return deleted
 
     def _roster(self, controller: str, roster_id: int, poll_id: int) -> Roster:

@@ -1,7 +1,7 @@
 -- Single values: cursors, keys, and the newest of findings that need no history.
 CREATE TABLE kept (key TEXT PRIMARY KEY, value);
 
--- A row per poll, failed ones too. The four blobs are columns of numbers (packing.py, poll_layout.py).
+-- A row per poll, failed ones too. The four blobs are columns of numbers (packing.py, polls/encoding.py).
 CREATE TABLE polls (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     controller TEXT NOT NULL,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyzers.arrays import Bools, Floats
-from analyzers.readings import Link
+from analyzers.readings import Link, added_links
 from collector.store.polls.encoding import PollData
 from collector.store.polls.table import Polls
 
@@ -56,8 +56,8 @@ class _Extracts:
         self.selection = selection
         self.links: dict[Link, int] = {}
         self.by_poll: dict[int, _Extract] = {}
-        self._roster: Sequence[Link] = ()
-        self._numbers = np.zeros(0, int)
+        self._stored: Sequence[Link] = ()  # The store's links, and each one's row here or -1.
+        self._rows = np.zeros(0, int)
 
     def get(self, polls: Polls, poll_id: int) -> _Extract | None:
         if poll_id not in self.by_poll and isinstance(poll := polls.get(poll_id), PollData):
@@ -66,23 +66,27 @@ class _Extracts:
 
     def keep(self, poll_ids: Collection[int]) -> None:
         self.by_poll = {n: extract for n, extract in self.by_poll.items() if n in poll_ids}
-        self._roster = ()
 
     def _extract(self, poll: PollData) -> _Extract:
         readings, (pairs, served_by, successors) = poll.readings(), self.selection
-        if readings.links is not self._roster:
-            self._roster, known, heir = readings.links, self.links, dict(successors)
-            numbers = [
+        if (added := added_links(self._stored, readings.links)) is None:
+            added, self._rows = readings.links, self._rows[:0]
+        if added:
+            known, heir = self.links, dict(successors)
+            more = [
                 known.setdefault(Link(heir.get(n.tx, n.tx), heir.get(n.rx, n.rx), *n[2:]), len(known))
                 if n[:2] in pairs
                 else -1
-                for n in readings.links
+                for n in added
             ]
-            self._numbers = np.array(numbers, int)
-        link = self._numbers[readings.link]
+            self._stored, self._rows = readings.links, np.append(self._rows, more)
+        link = self._rows[readings.link]
         chosen = np.flatnonzero(link >= 0)
         # A replaced AP lingers in the lists at its last level, so its successor's reading comes later and wins.
-        chosen = chosen[np.argsort(readings.link[chosen], kind="stable")]
+        if successors:
+            replaced = {old for old, _ in successors}
+            current = [replaced.isdisjoint(readings.links[number][:2]) for number in readings.link[chosen].tolist()]
+            chosen = chosen[np.argsort(current, kind="stable")]
         rows = np.empty(len(chosen), _ROW)
         rows["link"] = link[chosen]
         for name in _FIGURES:

@@ -1,4 +1,4 @@
-"""/api/v1/: what the pages show, as JSON. docs/status-page.md describes each answer."""
+"""/api/v1/: what the pages show, as JSON. docs/reference/http.md describes each answer."""
 
 from collections.abc import Callable
 from typing import Any

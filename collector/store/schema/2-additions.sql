@@ -24,3 +24,13 @@ CREATE TABLE ap_name (
 
 -- APs that left, and whose name passed to another MAC.
 CREATE TABLE ap_swap (old TEXT PRIMARY KEY, new TEXT NOT NULL) WITHOUT ROWID;
+
+-- One number for each link, whichever controller reports it (polls/links.py).
+CREATE TABLE link (
+    number INTEGER PRIMARY KEY,
+    tx TEXT NOT NULL,
+    rx TEXT NOT NULL,
+    band TEXT NOT NULL,
+    tx_slot INTEGER NOT NULL,
+    rx_slot INTEGER NOT NULL
+);
