@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint dashboards constraints
+.PHONY: demo test lint dashboards docs constraints
 
 demo: $(VENV)/.base
 	$(BIN)/rfdrift demo $(ARGS)
@@ -21,6 +21,9 @@ lint: $(VENV)/.dev
 
 dashboards: $(VENV)/.dev
 	$(BIN)/python -m deploy.grafana.generator
+
+docs: $(VENV)/.base
+	$(BIN)/python -m docs.generator
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:

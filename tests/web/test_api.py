@@ -29,7 +29,7 @@ def blank(tmp_path):
 
 
 def test_every_endpoint_gives_strict_json_and_is_in_the_manual(client, floor):
-    manual = (ROOT / "docs" / "status-page.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "http.md").read_text()
     for rule in client.get("/api/v1/").json["endpoints"]:
         assert f"`{rule}`" in manual
         answer = client.get(rule.replace("ID", floor.alert.id), query_string={"tx": SCRIPT, "rx": "ap-303"})

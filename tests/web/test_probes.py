@@ -87,7 +87,7 @@ def test_the_rules_and_the_manual_name_what_is_served(floor):
     watched = {name for rule in rules for name in re.findall(r"rfdrift_\w+", rule["expr"])}
     assert len(watched) > 10
     assert watched <= served
-    manual = (ROOT / "docs" / "status-page.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "http.md").read_text()
     assert {name for name in served if f"`{name.removeprefix('rfdrift_')}`" not in manual} == set()
 
 

@@ -1,0 +1,1 @@
+"""The source of the generated reference pages. `make docs` writes them."""
