@@ -44,7 +44,7 @@ from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot
 from collector.simulator.building import Building
 from collector.simulator.plans import full_size
 from collector.store.cursors import SHIPPED_FINDINGS, SHIPPED_POLLS
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 
 INTERVAL_S, POLLS_PER_DAY, POLLS_PER_CYCLE, CYCLES = 180, 480, 2, 5

@@ -16,7 +16,7 @@ from collector.model.health import Health
 from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot
 from collector.simulator.building import Building
 from collector.simulator.habits import Habits
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from collector.web.app import create_app
 from collector.web.server import serving

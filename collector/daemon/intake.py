@@ -14,7 +14,7 @@ from collector.model.health import FAILURES_FOR_DOWN, ControllerHealth, Health
 from collector.model.snapshot import Ap, Snapshot
 from collector.model.times import iso
 from collector.sources.registry import sender_aliases
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from typing import Any
 from collector.influx.client import Influx
 from collector.influx.protocol import milliseconds
 from collector.model.snapshot import Ap, Client, Neighbor, PollCost, Radio, Snapshot
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 
 WIDEST_S = 48 * 3600  # InfluxDB 3 Core refuses a query over about 72 hours.
 _RECORDS_AT_ONCE = 200

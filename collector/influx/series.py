@@ -10,7 +10,7 @@ from collector.model.clients import by_radio, percentile
 from collector.model.snapshot import Ap, Snapshot
 from collector.model.times import iso
 from collector.store.findings import K_FIELDS, Fits, LinkFigures
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 
 
 class ApFacts(Protocol):

@@ -13,7 +13,7 @@ from collector.simulator import snmp_wire as wire
 from collector.simulator.snmp_agent import Mib, SnmpAgent
 from collector.simulator.snmp_mib import mib_of_view
 from collector.sources.captures import is_capture, read_captures
-from collector.sources.combined import open_source
+from collector.sources.registry import open_source
 from tests.support.agents import ct5508_mib, oid
 from tests.support.consoles import renamed, small_view, true_links
 from tests.support.machine import reference

@@ -14,7 +14,7 @@ from collector.daemon.jobs import analyze, fetch
 from collector.influx import reading
 from collector.influx.client import InfluxError
 from collector.model.health import Health
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from tests.support.polls import steady
 

@@ -19,7 +19,7 @@ from collector.daemon.checks.everything import _past_names, _site
 from collector.daemon.intake import PollIntake
 from collector.daemon.jobs.analyze import Analyst
 from collector.model.health import Health
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from tests.release.make_store import MACS, NAMES, PLACES, poll
 from tests.support.pages import read

@@ -86,7 +86,7 @@ def test_with_no_scatter_the_decay_is_that_of_a_converged_trace():
     assert cluttered_spread_ns(room, scatter=0) == pytest.approx(reception(trace(room)).delay_spread_ns[0], rel=0.15)
 
 
-def test_at_2_4_ghz_where_nothing_was_fitted_panels_cure_the_foil_room():
+def test_the_foil_room_as_fitted_at_5_ghz_is_within_a_quarter_of_the_measurements_at_2_4():
     room = replace(FOIL_ROOM, freq_mhz=2400)
     without, with_them = cluttered_spread_ns(room), cluttered_spread_ns(with_panels(room, 2.3))
     assert (without, with_them) == pytest.approx((246, 114), rel=0.25)

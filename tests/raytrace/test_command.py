@@ -96,6 +96,16 @@ def test_the_foil_room_is_harmful_until_panels_hang(traced):
     assert "raise max_reflections" in document["warnings"][0]
 
 
+def test_a_verdict_comes_with_a_range_that_holds_the_measurement_and_says_what_was_fitted(traced, rfdrift):
+    arguments = (SCENES / "foil-room.yaml", "--absorber", 2.3, "--reflections", 3, "--freq", 2400)
+    absorber = traced(*arguments)["absorber"]
+    assert absorber["with"]["range_ns"][1] == pytest.approx(114, abs=1)
+    assert (absorber["with"]["verdicts"], "fitted" in absorber["caveat"]) == (["harmless", "marginal"], True)
+    text = rfdrift("trace", *arguments).stdout
+    assert "harmless or marginal" in text
+    assert "fitted" in text
+
+
 def test_everything_prints_and_plots(rfdrift, tmp_path):
     options = (
         "--paths",

@@ -25,7 +25,7 @@ from collector.model.clients import with_client_medians
 from collector.model.health import Health
 from collector.model.snapshot import Ap, Client, Neighbor, Radio, Snapshot
 from collector.store.database import FILE_NAME, FORMAT_VERSION
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 
 STORES = Path(__file__).parent / "stores"

@@ -24,7 +24,7 @@ from collector.commands.main import main as rfdrift
 from collector.config.settings import Settings, load_settings
 from collector.influx import series
 from collector.model.health import ChannelHealth, ControllerHealth, Health, JobHealth
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from collector.web.app import create_app
 from tests.release.make_store import STORES, poll, unpack

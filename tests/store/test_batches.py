@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from analyzers import Readings
 from collector.analyses.batches import batches, link_readings
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from tests.support.polls import add, rows, snapshots, steady
 

@@ -24,7 +24,7 @@ from collector.influx.client_series import ClientSeries
 from collector.influx.series import poll_line
 from collector.model.fleet import Fleet
 from collector.model.health import Health
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from tests.support.polls import add, snapshots, steady, unordered
 

@@ -15,7 +15,7 @@ from collector.model.errors import InputError, RfdriftError
 from collector.model.fleet import Fleet
 from collector.store.database import FORMAT_VERSION
 from collector.store.findings import LinkFigures
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store, claimed
 from tests.support.polls import add, rows, snapshots, steady, unordered
 

@@ -10,7 +10,7 @@ from benchmarks.rigs.agents import mac
 from collector.model.clients import with_client_medians
 from collector.model.snapshot import Ap, Client, Neighbor, PollCost, Radio, Snapshot
 from collector.sources.joining import joined
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 
 
 def steady(time_s, controller="wlc", names=("ap-0", "ap-1", "ap-2"), first=0, clients=("c0", "c1"), spread=1):

@@ -16,7 +16,7 @@ from collector.model.health import Health
 from collector.render.serializers.fading import K_MEANING
 from collector.simulator.changes import ApOff, ApRename
 from collector.simulator.plans import u_floor
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.web.views.api import ENDPOINTS
 from collector.web.views.pages import PAGES
 from tests.support.pages import HOSTILE_NAMES, SCRIPT, read

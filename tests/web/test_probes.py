@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from benchmarks.rigs.machine import ROOT, program
 from benchmarks.rigs.pages import add_poll, configured, visiting
 from collector.model.health import ChannelHealth, ControllerHealth, Health, JobHealth
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from tests.support.pages import SCRIPT, read
 
 RULES = ROOT / "deploy" / "prometheus"

@@ -130,6 +130,7 @@ class Answers:
             "panel": asdict(panel_figures(panel, treated.freq_mhz)),
             "without": serializers.absorber_case_json(self._scene, self._paths),
             "with": serializers.absorber_case_json(treated, paths),
+            "caveat": serializers.ABSORBER_CAVEAT,
         }
 
     def _trace(self, scene: Scene, what: str) -> tuple[Paths, float]:

@@ -18,7 +18,7 @@ from collector.influx.client import Influx, InfluxError
 from collector.model.times import format_duration, iso
 from collector.sources.registry import sender_aliases
 from collector.store.cursors import fetched
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from collector.daemon.scheduler import Job, describe
 from collector.model.clients import with_client_medians, with_identity
 from collector.model.snapshot import USUAL_REFRESH_S, PollCost
 from collector.sources.source import Source
-from collector.store.polls.encoding import PollRecord
+from collector.store.polls.record import PollRecord
 
 log = logging.getLogger(__name__)
 FIRST_INTERVAL_S = 60.0  #: Until the controller has told us how often it refreshes.

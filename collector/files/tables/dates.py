@@ -1,9 +1,15 @@
-"""One cell's date, time of day and zone, however they are spelt."""
+"""One cell's date, time of day and zone, however they are spelt.
+
+dateutil reads the date. The clock and the zone are read here: a column has far too many distinct clocks for it,
+and it takes GMT+9 to be west of Greenwich.
+"""
 
 import re
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
+
+from dateutil.parser import parser, parserinfo
 
 DAY_S = 86400
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
@@ -55,6 +61,19 @@ _DOTTED_CLOCK = re.compile(r"(?<=\d[ t_])(\d\d?)[.\-h](\d\d)(?:[.\-](\d\d)(?:[.,
 _COMPACT = re.compile(r"(\d{8})[t_ -]?(\d\d)(\d\d)(\d\d)?([.,]\d+)?(?!\d)")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?: ?[\[(]?[a-z][a-z/_ ]*[\])]?)?")
 _YEAR_AFTER_CLOCK = re.compile(r"(.*?) ?(?<![+\-\d])(\d{4})")
+
+
+class _Calendar(parserinfo):
+    def month(self, name: str) -> int | None:
+        return next((number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, name)), None)
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """dateutil's own window slides with the clock, and a file must mean the same in any year."""
+        return year if century_specified or year >= 100 else 1970 + (year - 70) % 100
+
+
+_PARSER = parser(_Calendar())
+_NO_DATE = datetime.min  # noqa: DTZ901 (what dateutil takes a missing part from)
 
 
 class Moment(NamedTuple):
@@ -113,30 +132,31 @@ def possible_days(text: str) -> dict[str, int]:
     numbers = [part for part in parts if part.isdecimal()]
     if len(parts) != 3 or len(numbers) < 2:
         raise ValueError(UNREADABLE)
-    if len(numbers) == 2:
-        word = next(part for part in parts if not part.isdecimal())
-        month = next((str(n) for n, starts in enumerate(_MONTHS, 1) if re.match(starts, word)), "0")
-        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        readings = {"": (year, month, day)}
-    elif len(parts[0]) == 4:
-        readings = {"": (parts[0], parts[1], parts[2])}
+    year_leads = len(numbers[0]) == 4
+    if len(numbers) == 2:  # The month has a name.
+        orders = {"": "yd" if year_leads else "dy"}
     else:
-        a, b, c = parts
-        readings = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
-    days = {order: day for order, fields in readings.items() if (day := _day(*fields)) is not None}
+        orders = {"": "ymd"} if year_leads else {order: order for order in ("dmy", "mdy", "ymd")}
+    days = {key: day for key, order in orders.items() if (day := _day(parts, numbers, order)) is not None}
     if not days:
         raise ValueError("is not a date in the calendar from 1970 to 2200; correct it")
     return days
 
 
-def _day(year: str, month: str, day: str) -> int | None:
-    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
-        return None
-    full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
+def _day(parts: list[str], numbers: list[str], order: str) -> int | None:
+    """`order` says what each of `numbers` is. dateutil takes that only as a hint, so its answer is checked."""
     try:
-        return date(full_year, int(month), int(day)).toordinal() - _EPOCH_DAY if 1970 <= full_year <= 2200 else None
-    except ValueError:
+        found = _PARSER.parse(" ".join(parts), _NO_DATE, dayfirst=order[0] == "d", yearfirst=order[0] == "y")
+    except (ValueError, OverflowError):
         return None
+    spellings = {
+        "y": (f"{found.year:04}", f"{found.year % 100:02}"),
+        "m": (f"{found.month}", f"{found.month:02}"),
+        "d": (f"{found.day}", f"{found.day:02}"),
+    }
+    fits = all(f"{int(n):0{len(n)}}" in spellings[field] for n, field in zip(numbers, order, strict=True))
+    named = len(numbers) == 3 or any(map(_PARSER.info.month, parts))
+    return found.toordinal() - _EPOCH_DAY if fits and named and 1970 <= found.year <= 2200 else None
 
 
 def day_text(day: int) -> str:

@@ -21,6 +21,14 @@ from analyzers.raytrace.vectors import Complexes, decibels
 
 _PERCENTILES = (10, 50, 90)
 
+#: The spread with clutter is off by this factor in the foil room with panels at 2.4 GHz: 87 ns for a measured 114.
+_SPREAD_ERROR = 114 / 87
+ABSORBER_CAVEAT = (
+    "The allowance for clutter, and the example room's foil, were fitted to that one room at 5 GHz, so its figures "
+    "there are no prediction. At 2.4 GHz with panels the model gives 87 ns, harmless, where 114 ns, marginal, was "
+    "measured. The range allows that error either way; it is no confidence interval."
+)
+
 
 @dataclass(kw_only=True)
 class Sketch:
@@ -89,9 +97,12 @@ def grid_json(grid: Grid, heard: Reception) -> dict[str, Any]:
 
 def absorber_case_json(scene: Scene, paths: Paths) -> dict[str, Any]:
     heard, spread_ns = reception(paths), cluttered_spread_ns(scene)
+    range_ns = [spread_ns / _SPREAD_ERROR, spread_ns * _SPREAD_ERROR]
     return {
         "delay_spread_ns": spread_ns,
         "verdict": verdict(spread_ns),
+        "range_ns": range_ns,
+        "verdicts": list(dict.fromkeys(map(verdict, (range_ns[0], spread_ns, range_ns[1])))),
         "traced_spread_ns": heard.delay_spread_ns[0],
         "traced_power_sum_db": heard.power_sum_db[0],
     }

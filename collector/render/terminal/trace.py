@@ -1,5 +1,6 @@
 """The JSON of `rfdrift trace`, for people."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -145,15 +146,18 @@ def _absorber(document: dict[str, Any]) -> None:
         (
             f"{label.capitalize()} panels",
             number(absorber[label]["delay_spread_ns"]),
-            absorber[label]["verdict"],
+            "{:.0f} to {:.0f}".format(*absorber[label]["range_ns"]),
+            " or ".join(absorber[label]["verdicts"]),
             number(absorber[label]["traced_spread_ns"]),
         )
         for label in ("without", "with")
     ]
     title = f"Panels at {absorber['height_m']:g} m pass {passes} and absorb {panel['absorption']:.0%} head-on"
-    print_table(("", ">Delay spread, ns", "Verdict", ">With smooth walls, ns"), rows, title)
+    print_table(("", ">Delay spread, ns", ">Range", "Verdict", ">With smooth walls, ns"), rows, title)
     say("The verdict allows for clutter. In the trace, with smooth walls, level rays never meet the panels.")
     say("Up to 100 ns is harmless. From 200 ns OFDM suffers, and more power does not help.")
+    for line in textwrap.wrap(absorber["caveat"], 100):
+        say(line)
 
 
 def _links(document: dict[str, Any]) -> None:

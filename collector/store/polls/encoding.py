@@ -1,7 +1,6 @@
 """A Snapshot as four blobs of columns, and back. A change here needs a new format version."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,12 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from analyzers.arrays import Ints
 from analyzers.channels import BANDS
 from analyzers.readings import ApInfo, ClientLevels, Link, Readings
-from collector.model.snapshot import Client, Neighbor, PollCost, Radio, Snapshot
+from collector.model.snapshot import Client, Neighbor, Radio, Snapshot
 from collector.store.packing import ColumnTypes, pack_columns, unpack_columns
 from collector.store.polls.roster import Roster
+from collector.store.polls.table.record import PollRecord
 
 _UNKNOWN = -32768
-_SHARED_FIELDS = ("controller", "time_s", "model", "software", "refresh_s", "partial", "warnings", "cost")
 _RADIO_FIGURES = (
     *("channel", "tx_power_dbm", "max_power_dbm", "noise_dbm", "utilization", "clients", "width_mhz"),
     *("client_median_dbm", "clients_measured"),
@@ -39,41 +38,6 @@ class Blobs(NamedTuple):
     radios: bytes
     links: bytes
     clients: bytes
-
-
-@dataclass(frozen=True, kw_only=True)
-class PollRecord:
-    """How a poll went."""
-
-    controller: str
-    time_s: float
-    interval_s: float  #: The time between this controller's polls.
-    error: str | None = None  #: Set if it failed.
-    model: str | None = None
-    software: str | None = None
-    refresh_s: float | None = None
-    partial: bool = False
-    warnings: Sequence[str] = ()
-    cost: PollCost = field(default_factory=PollCost)
-    aps: int = 0
-    radios: int = 0
-    links: int = 0
-    clients: int = 0
-
-    @classmethod
-    def of(cls, snapshot: Snapshot, interval_s: float) -> "PollRecord":
-        figures: dict[str, Any] = {name: getattr(snapshot, name) for name in _SHARED_FIELDS}
-        figures |= {name: len(getattr(snapshot, name)) for name in ("aps", "radios", "links", "clients")}
-        return cls(interval_s=interval_s, **figures)
-
-    def snapshot(self, **tables: Any) -> Snapshot:
-        """The poll again, given its rows."""
-        shared: dict[str, Any] = {name: getattr(self, name) for name in _SHARED_FIELDS}
-        shared.update(tables, warnings=tuple(self.warnings))
-        return Snapshot(**shared)
-
-    def summary(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if key not in ("controller", "time_s")}
 
 
 def encode(snapshot: Snapshot, roster: Roster) -> tuple[Blobs, Ints]:

@@ -16,19 +16,14 @@ _COLUMNS = 200
 
 def components(count: int, ends: Ints) -> list[list[int]]:
     """Largest first, and each in breadth-first order. `ends` is (edges, 2)."""
-    neighbors: list[list[int]] = [[] for _ in range(count)]
-    for one, other in ends.tolist():
-        neighbors[one].append(other)
-        neighbors[other].append(one)
-    found, seen = [], set[int]()
-    for start in range(count):
-        if start not in seen:
-            seen.add(start)
-            members = [start]
-            for member in members:
-                members += (new := sorted(set(neighbors[member]) - seen))
-                seen.update(new)
-            found.append(members)
+    # SciPy's graphs take 10 MB, which a daemon whose APs all have places need not spend.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    graph = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(count, count))
+    graph = (graph + graph.T).sorted_indices()
+    starts = np.sort(np.unique(connected_components(graph)[1], return_index=True)[1])
+    found = [breadth_first_order(graph, start, return_predecessors=False).tolist() for start in starts]
     return sorted(found, key=len, reverse=True)
 
 
