@@ -26,8 +26,8 @@ from tests.support.consoles import PASSWORD, assert_whole, commands_for, control
 VIEW = small_view()
 
 
-def poll_once(server, state_dir, one_off=False, **settings):
-    with closing(open_source(controller_at(server, **settings), state_dir, one_off=one_off)) as source:
+def poll_once(server, state_dir, purpose="daemon", **settings):
+    with closing(open_source(controller_at(server, **settings), state_dir, purpose)) as source:
         return source.poll()
 
 

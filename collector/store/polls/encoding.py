@@ -12,8 +12,8 @@ from analyzers.channels import BANDS
 from analyzers.readings import ApInfo, ClientLevels, Link, Readings
 from collector.model.snapshot import Client, Neighbor, Radio, Snapshot
 from collector.store.packing import ColumnTypes, pack_columns, unpack_columns
+from collector.store.polls.record import PollRecord
 from collector.store.polls.roster import Roster
-from collector.store.polls.table.record import PollRecord
 
 _UNKNOWN = -32768
 _RADIO_FIGURES = (

@@ -13,9 +13,9 @@ from collector.model.snapshot import PollCost, Snapshot
 from collector.store.database import Database
 from collector.store.packing import DamagedBlob, pack_json, unpack_json
 from collector.store.polls.encoding import Blobs, PollData, encode
+from collector.store.polls.links import LinkNumbers
 from collector.store.polls.record import PollRecord
 from collector.store.polls.roster import Roster
-from collector.store.polls.table.links import LinkNumbers
 
 log = logging.getLogger(__name__)
 _ROSTERS_KEPT = 2  # Per controller: the current one, and an older one that a reader is going through.
