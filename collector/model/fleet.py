@@ -9,7 +9,7 @@ from collector.model.snapshot import Ap, MacAliases, Radio, Snapshot
 class Fleet:
     """Remembers every AP that it was shown. Threads may share it."""
 
-    def __init__(self, aliases: MacAliases = lambda _: ()) -> None:
+    def __init__(self, aliases: MacAliases) -> None:
         self._aliases = aliases
         self._aps: dict[str, Ap] = {}
         self._controllers: dict[str, str] = {}

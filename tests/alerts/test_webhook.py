@@ -6,9 +6,9 @@ from contextlib import suppress
 import pytest
 
 from benchmarks.rigs.channels import Receiver
+from collector.alerts.channels import poster
 from collector.alerts.channels.channel import DeliveryError
 from collector.alerts.channels.failures import network_error, status_error
-from collector.alerts.channels.registry import poster
 from tests.support.delivery import PAGE, SECRET, alert, webhook
 
 

@@ -184,9 +184,9 @@ def test_ssh_takes_over_and_both_failures_are_told(tmp_path):
 
 def test_snmp_alone_and_captures_load_no_ssh_library():
     script = (
-        "import sys, collector.sources.captures, collector.sources.combined as combined\n"
+        "import sys, collector.sources.captures, collector.sources.registry as registry\n"
         "section = dict(name='a', host='127.0.0.1', snmp={'community': 'x'})\n"
-        "combined.open_source(combined.ControllerSettings(**section), None)\n"
+        "registry.open_source(registry.ControllerSettings(**section), None)\n"
         "print({'paramiko', 'netmiko'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "set()\n"

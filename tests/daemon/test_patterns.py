@@ -10,6 +10,7 @@ from benchmarks.rigs.pages import visiting
 from collector.analyses.scope import Scope
 from collector.config.settings import load_settings
 from collector.model.fleet import Fleet
+from collector.sources.cisco import mac_aliases
 from collector.store.store import Store
 from tests.release.make_store import configure, run
 from tests.support.delivery import pattern
@@ -65,7 +66,7 @@ def test_replay_lists_patterns_only_when_there_are_some(tmp_path, rfdrift, learn
 
 
 def test_a_pattern_at_a_border_is_one_analyzers():
-    fleet, snapshots = Fleet(), [steady(0, "east"), steady(0, "west", first=10)]
+    fleet, snapshots = Fleet(mac_aliases), [steady(0, "east"), steady(0, "west", first=10)]
     for snapshot in snapshots:
         fleet.learn(snapshot)
     east, west = (snapshot.aps[0].mac for snapshot in snapshots)

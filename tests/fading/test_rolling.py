@@ -134,5 +134,5 @@ def test_memory_is_about_a_byte_a_sample_while_clients_come_and_go():
 
 
 def test_the_daemon_does_not_pay_for_scipy_stats():
-    code = "import sys, analyzers.fading, collector.shapes.fading; print('scipy.stats' in sys.modules)"
+    code = "import sys, analyzers.fading, collector.render.serializers.fading; print('scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"

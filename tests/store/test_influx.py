@@ -24,6 +24,7 @@ from collector.influx.client_series import ClientSeries
 from collector.influx.series import poll_line
 from collector.model.fleet import Fleet
 from collector.model.health import Health
+from collector.sources.cisco import mac_aliases
 from collector.store.polls.record import PollRecord
 from collector.store.store import Store
 from tests.support.polls import add, snapshots, steady, unordered
@@ -126,7 +127,7 @@ def test_a_poll_is_not_read_back_while_some_of_its_fields_are_still_to_land(infl
 
 
 def test_a_replaced_ap_that_lingers_does_not_overwrite_its_namesake(influxd, tmp_path):
-    fleet, old, new = Fleet(), steady(NOW_S), steady(NOW_S + 1, names=("ap-1", "ap-2", "ap-0"), first=1)
+    fleet, old, new = Fleet(mac_aliases), steady(NOW_S), steady(NOW_S + 1, names=("ap-1", "ap-2", "ap-0"), first=1)
     new = replace(new, links=new.links + tuple(link for link in old.links if link.tx_mac == old.aps[0].mac))
     fleet.learn(old)
     fleet.learn(new)

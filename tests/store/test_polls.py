@@ -13,6 +13,7 @@ from analyzers.readings import Link
 from collector.model.clients import with_identity
 from collector.model.errors import InputError, RfdriftError
 from collector.model.fleet import Fleet
+from collector.sources.cisco import mac_aliases
 from collector.store.database import FORMAT_VERSION
 from collector.store.findings import LinkFigures
 from collector.store.polls.record import PollRecord
@@ -29,7 +30,7 @@ def store(tmp_path):
 @settings(max_examples=25)
 @given(st.lists(snapshots(), max_size=4))
 def test_any_polls_read_back_whole(tmp_path_factory, polls):
-    folder, fleet, written = tmp_path_factory.mktemp("store"), Fleet(), []
+    folder, fleet, written = tmp_path_factory.mktemp("store"), Fleet(mac_aliases), []
     with Store(folder, create=True) as store:
         for time_s, poll in enumerate(polls):
             fleet.learn(poll)

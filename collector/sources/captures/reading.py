@@ -11,6 +11,7 @@ from collector.model.errors import InputError
 from collector.model.fleet import Fleet
 from collector.model.snapshot import Snapshot
 from collector.sources.captures.walks import WALK_MARK, SnmpWalk, parse_walk
+from collector.sources.cisco import mac_aliases
 from collector.sources.cli.assemble import snapshot_of_facts
 from collector.sources.cli.facts import Facts
 from collector.sources.cli.parse import parse_text
@@ -71,7 +72,7 @@ def read_captures(paths: Iterable[Path]) -> list[Snapshot]:
     snapshots = [_of_log(*log) for log in _by_controller(logs)] + [_of_walk(*walk) for walk in walks]
     left_out = (message.split("\n")[0] for message in useless)
     snapshots[0] = replace(snapshots[0], warnings=(*snapshots[0].warnings, *left_out))
-    fleet = Fleet()
+    fleet = Fleet(mac_aliases)
     for snapshot in snapshots:
         fleet.learn(snapshot)
     return [fleet.resolve(snapshot) for snapshot in snapshots]
