@@ -51,22 +51,22 @@ class Air:
         self._gain_db = self._quirks_db + now.gain_db[links] - loss
         factors = now.scatter_factor[self.listener] * now.scatter_factor[self.sender]
         self._scatter_factor = factors.astype(np.float32)
-        self._off = now.off
+        self._mute, self._deaf = now.off | now.mute[self.band], now.off | now.deaf[self.band]
         self._tune()
 
     def refresh(self, time_s: float, since_last_s: float) -> None:
         habits, random = self._habits, self._random
-        moving = (random.random(len(self._off)) < since_last_s / habits.channel_stay_s) & ~self._off
+        moving = (random.random(len(self._mute)) < since_last_s / habits.channel_stay_s) & ~(self._mute & self._deaf)
         if moving.any():
             hops = random.integers(1, len(self._channels), moving.sum())
             self._choice[moving] = (self._choice[moving] + hops) % len(self._channels)
             self._tune()
         heard_dbm = self._mean_dbm + self._noise.next_db(time_s, self._scatter_factor)
-        self._last_alive_s[~self._off] = time_s
-        if self._off.any():
+        self._last_alive_s[~self._mute] = time_s
+        if self._mute.any():
             lingering = (time_s - self._last_alive_s <= habits.linger_s)[self.sender] & self.listed
-            heard_dbm = np.where(self._off[self.sender], np.where(lingering, self.rssi_dbm, -np.inf), heard_dbm)
-            heard_dbm[self._off] = -np.inf
+            heard_dbm = np.where(self._mute[self.sender], np.where(lingering, self.rssi_dbm, -np.inf), heard_dbm)
+        heard_dbm[self._deaf] = -np.inf
         self.listed = heard_dbm >= habits.weakest_dbm
         if (spare := heard_dbm.shape[1] - habits.list_size) > 0:
             self.listed &= heard_dbm >= np.sort(heard_dbm, axis=1)[:, spare, None]

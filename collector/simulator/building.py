@@ -37,6 +37,7 @@ class Building:
     ) -> None:
         self.site, self.changes, self.start_s = site, list(changes), start_s
         self.habits = habits or Habits()
+        self.bands = self.habits.bands
         self._macs = [ap.mac or ap.name for floor in site.floors for ap in floor.aps]
         self._now = Conditions(site)
         self._paths = self._find_paths()

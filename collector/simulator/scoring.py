@@ -84,4 +84,4 @@ def _blames_rightly(trial: Trial, alert: Alert) -> bool:
         return False
     if trial.pairs:
         return bool(np.mean([frozenset(link) in trial.pairs for link in alert.links] or [False]) >= _LEAST_PRECISION)
-    return trial.direction in (None, alert.details.get("direction"))
+    return trial.direction in (None, alert.details.get("direction")) and trial.band in (None, alert.band)

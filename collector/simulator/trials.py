@@ -1,7 +1,7 @@
 """The changes that the detector is scored on, drawn at random for a building."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,15 +25,14 @@ class Trial:
     aps: frozenset[str] = frozenset()  #: The APs that it must name.
     pairs: frozenset[frozenset[str]] = frozenset()  #: The pairs of APs whose links it may name.
     direction: str | None = None
+    band: str | None = None  #: The band that it must name.
 
 
 class Trials:
     """Draws changes for one building, each at APs that no earlier one took."""
 
-    NAMES = ("dim", "move", "silence", "wall", "link", "scatter", "slope", "offset", "clients")
-
-    def __init__(self, site: Site, random: np.random.Generator) -> None:
-        self._site, self._random = site, random
+    def __init__(self, site: Site, random: np.random.Generator, bands: Sequence[str] = ("5",)) -> None:
+        self._site, self._random, self._bands = site, random, bands
         self._points = {ap.name: np.array([ap.x, ap.y]) for floor in site.floors for ap in floor.aps}
         self._taken: set[str] = set()
 
@@ -72,6 +71,19 @@ class Trials:
         change = changes.ApOff(self._take(floor), at_s=at_s)
         return Trial(name="silence", change=change, kind="ap_silent", deadline_s=HOUR_S, aps=frozenset([change.ap]))
 
+    def _radio(self, floor: Floor, at_s: float, scale: float) -> Trial:
+        ap, band = self._take(floor), self._bands[self._random.integers(len(self._bands))]
+        direction: changes.Direction = ("both", "sending", "hearing")[self._random.integers(3)]
+        return Trial(
+            name="radio",
+            change=changes.RadioOff(ap, band, direction, at_s=at_s),
+            kind="ap_silent",
+            deadline_s=HOUR_S,
+            aps=frozenset([ap]),
+            direction=direction,
+            band=band,
+        )
+
     def _wall(self, floor: Floor, at_s: float, scale: float) -> Trial:
         """15 to 40 m long, at any angle, with at least two APs close by on each side."""
         names = [ap.name for ap in floor.aps]
@@ -90,11 +102,15 @@ class Trials:
         change = changes.NewWall(floor.name, start, end, 6 * scale, at_s=at_s)
         return Trial(name="wall", change=change, kind="region_shift", deadline_s=HOUR_S, pairs=pairs)
 
-    def _link(self, floor: Floor, at_s: float, scale: float) -> Trial:
-        """Between an AP and one of its four nearest neighbors."""
+    def _far_link(self, floor: Floor, at_s: float, scale: float) -> Trial:
+        return replace(self._link(floor, at_s, scale, among=slice(4, 16)), name="far_link")
+
+    def _link(self, floor: Floor, at_s: float, scale: float, among: slice = slice(4)) -> Trial:
+        """Between an AP and one of its neighbors, which are ranked by distance."""
         ap = self._take(floor)
         nearest = sorted(self._free(floor), key=lambda other: np.hypot(*(self._points[other] - self._points[ap])))
-        other = nearest[self._random.integers(min(4, len(nearest)))]
+        nearest = nearest[among] or nearest[-1:]
+        other = nearest[self._random.integers(len(nearest))]
         self._taken.add(other)
         change, ends = changes.LinkGain(ap, other, 6 * scale * self._sign(), at_s=at_s), frozenset([ap, other])
         return Trial(

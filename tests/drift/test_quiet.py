@@ -7,6 +7,7 @@ import pytest
 
 from analyzers import Link, Readings
 from analyzers.drift import DriftSettings
+from benchmarks.other_building import OtherBuilding
 from collector.simulator.changes import ApGain, ApOff, ApRename
 from collector.simulator.habits import DAY_S
 from collector.simulator.plans import office
@@ -21,7 +22,6 @@ from tests.support.drift import (
     plus,
     sent_by,
 )
-from tests.support.other_building import OtherBuilding
 
 
 def test_a_weekend_and_the_first_working_day_with_default_settings():

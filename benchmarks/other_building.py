@@ -39,6 +39,7 @@ class OtherBuilding:
             "stagger": rng.choice([0, 0.9]),
             "gaps": True,
         } | fixed
+        self.bands = tuple(self.habits["bands"])
         self.names = Conditions(site).names
         self.n = n = len(self.names)
         self.links = tuple(Link(tx, rx, b) for b in self.habits["bands"] for rx in self.names for tx in self.names)
@@ -69,6 +70,7 @@ class OtherBuilding:
         radios = lfilter([0.1], [1, -0.995], rng.normal(0, habits["radio_wander_db"], (steps, self.n)), axis=0)
         state, shown, died, batch = rng.normal(size=self.shape), None, np.full(self.n, np.inf), []
         lag, progress, resume = rng.uniform(0, habits["stagger"] * self.step_s, self.n), None, 0
+        muted = np.full(self.shape[:2], np.inf)
         for step in range(steps):
             t = step * self.step_s
             if progress != (progress := [change.progress(t) for change in self.changes]):
@@ -92,6 +94,12 @@ class OtherBuilding:
                 old = (rng.random(self.shape[:2]) < habits["stale"])[..., None] | now.off | now.off[:, None]
                 level = np.where(old, shown, level)
             level[:, :, gone] = level[:, gone if habits["own_list_lingers"] else now.off] = -np.inf
+            for place, band in enumerate(habits["bands"]):
+                muted[place] = np.where(now.mute[band], np.minimum(muted[place], t), np.inf)
+                if shown is not None and (mute := now.mute[band]).any():
+                    lingering = (t - muted[place] <= habits["linger_s"])[mute]
+                    level[place][:, mute] = np.where(lingering, shown[place][:, mute], -np.inf)
+                level[place, now.deaf[band]] = -np.inf
             shown = level
             if habits["gaps"] and rng.random() < self.step_s / (3 * DAY):
                 resume = t + rng.uniform(0, 4 * HOUR)
