@@ -3,13 +3,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from analyzers.drift.alert import Alert, Pattern
+from analyzers.drift.alert import Alert, RecurringPattern
 from analyzers.drift.settings import DriftSettings
 
 if TYPE_CHECKING:
     from analyzers.drift.detector import Detector, LinkLevels
 
-__all__ = ["Alert", "Detector", "DriftSettings", "LinkLevels", "Pattern"]
+__all__ = ["Alert", "Detector", "DriftSettings", "LinkLevels", "RecurringPattern"]
 
 
 def __getattr__(name: str) -> Any:

@@ -41,7 +41,7 @@ class Alert:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pattern:
+class RecurringPattern:
     """A change that comes and goes, and raises no alert while it keeps to its usual size and length."""
 
     id: str

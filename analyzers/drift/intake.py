@@ -1,4 +1,4 @@
-"""Cuts readings into slots on a fixed grid, so that how they were batched makes no difference."""
+"""Cuts readings into bins on a fixed grid, so that how they were batched makes no difference."""
 
 import math
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from analyzers.readings import ClientLevels, Readings, added_links, stacked
 MOST_WAITING = 5_000_000
 _LAST_TIME_S = 2.5e11  # Later years have five digits, and no date.
 _LATE_UPDATES = 3
-_READINGS_PER_SLOT = 20  # Of one link. More would be repeats, and would only take memory.
+_READINGS_PER_BIN = 20  # Of one link. More would be repeats, and would only take memory.
 CLIENT_COLUMNS = ("radio", "time_s", "median_dbm", "count")
 NO_CLIENTS = ClientLevels(
     radios=(), radio=np.zeros(0, int), time_s=np.zeros(0), median_dbm=np.zeros(0), count=np.zeros(0, int)
@@ -20,7 +20,7 @@ NO_CLIENTS = ClientLevels(
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
+class Bin:
     start_s: float
     end_s: float
     readings: Readings  #: In time order.
@@ -28,15 +28,15 @@ class Slot:
 
 
 class Intake:
-    def __init__(self, slot_s: float) -> None:
-        self._slot_s = slot_s
+    def __init__(self, bin_s: float) -> None:
+        self._bin_s = bin_s
         self.waiting = Readings.of((), [], [])
         self.waiting_clients = NO_CLIENTS
-        self.closed_s = -1.0  #: The start of the last slot given out.
+        self.closed_s = -1.0  #: The start of the last bin given out.
         self.late_s: list[float] = []  #: The first and the latest times of updates that were wholly late.
 
-    def slots(self, readings: Readings, clients: ClientLevels, until_s: float | None) -> Iterator[Slot]:
-        """Take these in, and give out each slot that has readings and ends by `until_s`."""
+    def bins(self, readings: Readings, clients: ClientLevels, until_s: float | None) -> Iterator[Bin]:
+        """Take these in, and give out each bin that has readings and ends by `until_s`."""
         sound = np.isfinite(readings.rssi_dbm) & (readings.time_s >= 0) & (readings.time_s < _LAST_TIME_S)
         readings = readings if sound.all() else readings.take(sound)
         if len(readings):
@@ -46,43 +46,43 @@ class Intake:
         waiting = _followed(self.waiting, readings) if len(readings) else self.waiting
         if (np.diff(waiting.time_s) < 0).any():
             waiting = waiting.take(np.argsort(waiting.time_s, kind="stable"))
-        waiting = _thinned(waiting, self._slot_s / _READINGS_PER_SLOT)
+        waiting = _thinned(waiting, self._bin_s / _READINGS_PER_BIN)
         clients = _joined(self.waiting_clients, clients)
         if len(waiting) > MOST_WAITING:
             until_s = max(until_s, waiting.time_s[-MOST_WAITING])
 
         numbers, client_numbers = (
-            np.floor(waiting.time_s / self._slot_s),
-            np.floor(clients.time_s / self._slot_s),
+            np.floor(waiting.time_s / self._bin_s),
+            np.floor(clients.time_s / self._bin_s),
         )
         first = np.searchsorted(numbers, self._last_closed(), "right")
-        while first < len(numbers) and (number := float(numbers[first])) + 1 <= until_s / self._slot_s:
+        while first < len(numbers) and (number := float(numbers[first])) + 1 <= until_s / self._bin_s:
             end = np.searchsorted(numbers, number, "right")
             own_clients = slice(*np.searchsorted(client_numbers, [number, number + 1]))
-            self.closed_s = number * self._slot_s
-            yield Slot(
+            self.closed_s = number * self._bin_s
+            yield Bin(
                 self.closed_s,
-                self.closed_s + self._slot_s,
+                self.closed_s + self._bin_s,
                 waiting.take(slice(first, end)),
                 _picked(clients, own_clients),
             )
             first = end
         self.waiting = waiting.take(np.arange(first, len(waiting)))
-        still_open = client_numbers > max(self._last_closed(), until_s / self._slot_s - 1)
+        still_open = client_numbers > max(self._last_closed(), until_s / self._bin_s - 1)
         self.waiting_clients = _picked(clients, still_open)
 
     def _last_closed(self) -> int:
-        return round(self.closed_s / self._slot_s) if self.closed_s >= 0 else -1
+        return round(self.closed_s / self._bin_s) if self.closed_s >= 0 else -1
 
     def _follow_clock(self, newest_s: float) -> None:
         """Late readings are dropped. When nothing else comes for a while, the clock has been set back."""
-        if math.floor(newest_s / self._slot_s) > self._last_closed():
+        if math.floor(newest_s / self._bin_s) > self._last_closed():
             self.late_s = []
             return
         first_s = self.late_s[0] if self.late_s else math.inf
         self.late_s = [first_s, *self.late_s[1:][-_LATE_UPDATES:], newest_s] if first_s < newest_s else [newest_s]
-        if len(self.late_s) >= _LATE_UPDATES and newest_s - first_s >= self._slot_s:
-            self.closed_s, self.late_s = (math.floor(newest_s / self._slot_s) - 1) * self._slot_s, []
+        if len(self.late_s) >= _LATE_UPDATES and newest_s - first_s >= self._bin_s:
+            self.closed_s, self.late_s = (math.floor(newest_s / self._bin_s) - 1) * self._bin_s, []
             self.waiting, self.waiting_clients = Readings.of((), [], []), NO_CLIENTS
 
 

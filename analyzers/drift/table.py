@@ -1,35 +1,46 @@
 """Arrays that grow, shrink and are saved together."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from analyzers.arrays import Ints
 
 
-class Table:
-    """Every public attribute is an array whose last axis has an entry per link, or per AP."""
+class _Column(NamedTuple):
+    saved_as: str
+    depth: tuple[int, ...]
+    dtype: type
+    blank: float
 
-    #: What a new entry holds, where that is not zero.
-    BLANK: ClassVar[Mapping[str, float]] = {}
+
+def column(saved_as: str, *depth: int, dtype: type = np.float32, blank: float = 0) -> np.ndarray:
+    """Declares an array of a `Table`. `saved_as` is part of the saved state's format, and must never change."""
+    declared: Any = _Column(saved_as, depth, dtype, blank)
+    return declared
+
+
+class Table:
+    """The last axis of each column has an entry per link, or per AP."""
+
+    def __init__(self) -> None:
+        self._columns = {name: value for name, value in vars(type(self)).items() if isinstance(value, _Column)}
+        for name, declared in self._columns.items():
+            setattr(self, name, np.zeros((*declared.depth, 0), declared.dtype))
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return {name: array for name, array in vars(self).items() if not name.startswith("_")}
+        """By the names that they are saved under."""
+        return {declared.saved_as: getattr(self, name) for name, declared in self._columns.items()}
 
     def grow_to(self, size: int) -> None:
-        for name, array in self.arrays().items():
-            added = np.full((*array.shape[:-1], size - array.shape[-1]), self.BLANK.get(name, 0), array.dtype)
+        for name, declared in self._columns.items():
+            array = getattr(self, name)
+            added = np.full((*declared.depth, size - array.shape[-1]), declared.blank, declared.dtype)
             setattr(self, name, np.concatenate([array, added], axis=-1))
 
     def keep(self, entries: Ints) -> None:
-        for name, array in self.arrays().items():
-            setattr(self, name, np.ascontiguousarray(array[..., entries]))
-
-
-def column(*depth: int, dtype: type = np.float32) -> np.ndarray:
-    """An array for a table that has no entries yet."""
-    return np.zeros((*depth, 0), dtype)
+        for name in self._columns:
+            setattr(self, name, np.ascontiguousarray(getattr(self, name)[..., entries]))
 
 
 def push(history: np.ndarray, newest: np.ndarray | float) -> None:
@@ -44,14 +55,20 @@ def total(index: Ints, values: np.ndarray | None, size: int) -> np.ndarray:
     return np.bincount(index, values, size).astype(float, copy=False)
 
 
-def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+def among(index: Ints, size: int) -> np.ndarray:
+    """Whether each number from 0 to `size` - 1 is in `index`."""
+    found = np.zeros(size, bool)
+    found[index] = True
+    return found
+
+
+def ratio(top: Any, bottom: Any) -> np.ndarray:
     """top / bottom, for a weight or count `bottom` that is zero only where `top` is."""
     return top / np.maximum(bottom, 1e-9)
 
 
-def quantiles(index: Ints, values: np.ndarray, size: int, share: float) -> np.ndarray:
-    """Of the values (0 to 999) that share each index, the one that is this share of the way up, or NaN."""
+def medians(index: Ints, values: np.ndarray, size: int) -> np.ndarray:
+    """The lower median of the values (0 to 999) that share each index, or NaN."""
     ranked = np.append(np.sort(index * 1000 + values.astype(float).clip(0, 999)), 0)
     count = np.bincount(index, minlength=size)
-    picked = ranked[np.cumsum(count) - count + (share * (count - 1) + 0.25).astype(int)]
-    return np.where(count > 0, picked % 1000, np.nan)
+    return np.where(count > 0, ranked[np.cumsum(count) - count + (count - 1) // 2] % 1000, np.nan)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from analyzers.drift.alert import Alert, Pattern
+from analyzers.drift.alert import Alert, RecurringPattern
 from analyzers.site import Layout
 from collector.model.fleet import Fleet
 
@@ -35,7 +35,7 @@ class Scope:
             return self._has({self._by_name[name] for name in names})
         return self.has_floor(alert.floor)
 
-    def has_pattern(self, pattern: Pattern) -> bool:
+    def has_pattern(self, pattern: RecurringPattern) -> bool:
         controllers = {self.controllers[ap] for ap in pattern.ap_ids if ap in self.controllers}
         return self._has(controllers) if controllers else self.has_floor(pattern.floor)
 

@@ -72,7 +72,7 @@ class Trials:
         return Trial(name="silence", change=change, kind="ap_silent", deadline_s=HOUR_S, aps=frozenset([change.ap]))
 
     def _radio(self, floor: Floor, at_s: float, scale: float) -> Trial:
-        ap, band = self._take(floor), self._bands[self._random.integers(len(self._bands))]
+        ap, band = self._take(floor), self._bands[int(self._random.integers(len(self._bands)))]
         direction: changes.Direction = ("both", "sending", "hearing")[self._random.integers(3)]
         return Trial(
             name="radio",

@@ -52,7 +52,7 @@ def test_an_ap_that_gains_or_loses_is_named_alone(direction, change_db):
 @pytest.mark.parametrize("change_db", [-3, -10, -20, 10])
 def test_the_size_is_unbiased_and_nothing_is_left_over(change_db):
     sizes_db = []
-    for seed in range(4):  # The onset falls at another place in its slot each time.
+    for seed in range(4):  # The onset falls at another place in its bin each time.
         source = building(ApGain("ap-307", change_db, at_s=19 + seed, until_s=50), site=u_floor(), seed=seed)
         fired, resolved = events_of(source, 80, DriftSettings(learn_s=15, hold_s=4))
         assert (resolved.id, resolved.details["ended"]) == (fired.id, "recovered")

@@ -139,10 +139,10 @@ def test_state_stays_bounded_as_passers_by_come_and_go():
 
 def test_an_empty_detector_can_be_saved_and_a_foreign_state_is_refused():
     state = restarted(Detector()).state()
-    with pytest.raises(ValueError, match="format 2"):
-        Detector(state={**state, "version": np.array(2)})
+    with pytest.raises(ValueError, match="format 3"):
+        Detector(state={**state, "version": np.array(3)})
     with pytest.raises(ValueError, match="cannot be used"):
-        Detector(state={**state, "levels_seen": np.zeros(3)})
+        Detector(state={**state, "net_dbm": np.zeros(3)})
 
 
 @settings(max_examples=25)

@@ -94,8 +94,14 @@ def test_the_minho_series():
     assert drop.started_s == pytest.approx(began_s, abs=2 * HOUR_S)
     assert drop.resolved_s == pytest.approx(ended_s, abs=4 * HOUR_S)
     assert drop.change_db == pytest.approx(-10, abs=2.5)
+    # Model-labelled from a plot: the senders or links that changed by 5 dB or more, for hours, in the alert's time.
+    senders = {f"ap{number}" for number in ("00000018", "10000016", "10000000", "00000040", "00000140", "00000148")}
+    links = {("ap00000054", "rpi-d"), *((f"ap{n}", "rpi-f") for n in ("00000171", "00000135", "00000052", "10000022"))}
+    real = [a for a in alerts if (a.kind == "ap_shift" and a.aps[0] in senders) or set(a.links) <= links]
+    assert len(alerts) - len(real) <= 8
+    assert len(alerts) <= 22
     for alert in alerts:
         # Scatter is judged over many hours, so a channel may well change long after its onset.
         until_s = alert.started_s + 4 * HOUR_S if alert.kind == "fading_drift" else alert.fired_s
         around = (readings.time_s > alert.started_s - 1800) & (readings.time_s < until_s)
-        assert len(set(readings.channel[around & sent_by(readings, alert.aps[0])])) == 1, alert.summary
+        assert len(set(readings.channel[around & sent_by(readings, alert.links[0][0])])) == 1, alert.summary

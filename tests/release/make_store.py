@@ -14,7 +14,7 @@ from types import SimpleNamespace
 
 import yaml
 
-from analyzers.drift import Pattern
+from analyzers.drift import RecurringPattern
 from collector.alerts.notifier import notifiers
 from collector.analyses.site_facts import SiteFacts
 from collector.config.settings import load_settings
@@ -34,7 +34,7 @@ POLLS, DIMMED, FAILED = 120, range(90, 130), 50
 PLACES = [(0, 0), (11, 2), (24, 1), (38, 3), (2, 14), (13, 12), (25, 15), (41, 13)]
 MACS = [f"00:2a:10:00:{n:02x}:c0" for n in range(len(PLACES))]
 NAMES = ["lifts", "café", *(f"ap-{n}" for n in range(2, len(PLACES)))]
-PATTERN = Pattern(
+PATTERN = RecurringPattern(
     id="d00d",
     kind="link_shift",
     summary="A door by the café",

@@ -11,7 +11,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from analyzers.drift.alert import Alert, Pattern
+from analyzers.drift.alert import Alert, RecurringPattern
 from benchmarks.rigs.channels import Mailbox, Receiver
 from collector.alerts.notifier import notifiers
 from collector.config.settings import load_settings
@@ -66,7 +66,7 @@ def pattern(number=1, **changes):
         "last_s": FIRED_S,
         "active": True,
     }
-    return Pattern(**fields | changes)
+    return RecurringPattern(**fields | changes)
 
 
 def resolved(firing):

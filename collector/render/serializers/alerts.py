@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analyzers.drift.alert import Alert, Pattern
+from analyzers.drift.alert import Alert, RecurringPattern
 from collector.model.times import iso
 from collector.store.alerts.log import AlertStatus
 from collector.store.alerts.silences import Silence
@@ -36,7 +36,7 @@ def evidence_json(evidence: Mapping[str, Any]) -> dict[str, Any]:
     return {"measured": iso(evidence["measured_s"])} | {k: v for k, v in evidence.items() if k != "measured_s"}
 
 
-def pattern_json(pattern: Pattern, forgetting: bool = False) -> dict[str, Any]:
+def pattern_json(pattern: RecurringPattern, forgetting: bool = False) -> dict[str, Any]:
     return {
         "id": pattern.id,
         "kind": pattern.kind,

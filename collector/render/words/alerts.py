@@ -32,7 +32,7 @@ _PARTLY_SILENT_ADVICE = {
 def silent_part(alert: Alert) -> str | None:
     """`both`, `sending` or `hearing`, for an `ap_silent` whose AP is otherwise up. Otherwise None."""
     direction = alert.details.get("direction") if alert.kind == "ap_silent" else None
-    return None if direction == "both" and alert.band is None else direction
+    return None if alert.details.get("whole_ap", direction == "both" and alert.band is None) else direction
 
 
 def headline(alert: Alert) -> str:

@@ -4,14 +4,14 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from analyzers.drift.alert import Pattern
+from analyzers.drift.alert import RecurringPattern
 from collector.model.jsontext import dumps
 from collector.store.alerts.prefixes import whole_id
 from collector.store.database import Database
 
 
 class StoredPattern(NamedTuple):
-    pattern: Pattern
+    pattern: RecurringPattern
     forgetting: bool  #: The next analysis forgets it.
 
 
@@ -36,7 +36,7 @@ class Patterns:
     def to_forget(self) -> list[str]:
         return [pattern_id for (pattern_id,) in self._db.query("SELECT id FROM pattern WHERE forget_waiting")]
 
-    def replace(self, patterns: Sequence[Pattern]) -> None:
+    def replace(self, patterns: Sequence[RecurringPattern]) -> None:
         """This clears `to_forget`, so read that in the same transaction."""
         with self._db.transaction() as connection:
             connection.execute("DELETE FROM pattern")
@@ -44,6 +44,6 @@ class Patterns:
             connection.executemany("INSERT OR REPLACE INTO pattern (id, body) VALUES (?, ?)", rows)
 
 
-def _decode(body: str) -> Pattern:
+def _decode(body: str) -> RecurringPattern:
     fields = json.loads(body)
-    return Pattern(**fields | {"aps": tuple(fields["aps"]), "ap_ids": tuple(fields["ap_ids"])})
+    return RecurringPattern(**fields | {"aps": tuple(fields["aps"]), "ap_ids": tuple(fields["ap_ids"])})

@@ -1,0 +1,1 @@
+"""How each link behaves when nothing has changed."""

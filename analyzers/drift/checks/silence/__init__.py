@@ -1,0 +1,1 @@
+"""Radios that have stopped sending, hearing or both."""

@@ -1,0 +1,1 @@
+"""Which APs and links exist, and where they are."""
