@@ -3,20 +3,21 @@
 import numpy as np
 
 from analyzers.arrays import Floats
-from analyzers.drift.baseline.presence import CHANCES, RUN
+from analyzers.drift.baseline.presence import CHANCES, RUN, SENDING
 from analyzers.drift.model import SiteModel
 from analyzers.drift.parameters import PARAMETERS as P
 from analyzers.drift.settings import HOLD_BINS, WINDOW_BINS
 
 
 def succession(model: SiteModel) -> tuple[int, int] | None:
-    """An AP that gave no sign of life in the last bin, and a younger one that did and has taken its place."""
+    """An AP that its neighbors missed in the last bin, and a younger one that has taken its place."""
     graph, born = model.graph, model.ap_ages.born_tick
     young = (model.tick - born) * model.bin_s < max(model.settings.learn_s, WINDOW_BINS * model.bin_s)
     alive_s = model.sides.alive_s.max(axis=(0, 1), initial=0)
     alive = alive_s >= model.starts_s[0]
     # The readings of a unit that has just been replaced linger, and would pass for a newcomer.
-    gone = np.flatnonzero(~alive & (model.now_s - model.ap_ages.replaced_s > WINDOW_BINS * model.bin_s))
+    missed = ~alive & (model.sides.misses[RUN, SENDING] > 0).any(axis=0)
+    gone = np.flatnonzero(missed & (model.now_s - model.ap_ages.replaced_s > WINDOW_BINS * model.bin_s))
     if not len(gone) or not (young & alive).any():
         return None
     by_name = {graph.name(ap).casefold(): ap for ap in gone.tolist()}

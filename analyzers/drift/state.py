@@ -37,7 +37,7 @@ _WAITING_COLUMNS = {
     "tx_channel": np.int16,
     "partial": np.bool_,
 }
-#: The fields of a `TrackedChange`, in the order in which they are saved. Renaming one here changes nothing that is stored.
+#: The fields of a `TrackedChange`. They are saved in this order and without these names, which may therefore change.
 _CHANGE_ARRAYS = ("rows", "footprint_db", "variance_db2", "before_dbm")
 _CHANGE_FIGURES = (
     *("id", "links_known", "amplitude", "stepped_tick", "gradual", "on", "started_s", "since_s", "ended_s", "peak"),

@@ -158,3 +158,28 @@ def test_wild_readings_never_break_it(seed, aps, every_s):
         for alert in Detector(DriftSettings(learn_s=2, hold_s=2), LAYOUT).update(readings):
             assert alert.started_s <= alert.fired_s <= (alert.resolved_s or np.inf)
             assert "nan" not in alert.summary
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 10_000))
+def test_changes_that_come_go_and_overlap_never_break_it(seed):
+    random, names = np.random.default_rng(seed), [f"ap-10{n}" for n in range(1, 7)]
+    readings = mesh(np.arange(0, 420, 3.0), names, sd_db=random.uniform(0, 1.5), seed=seed)
+    second = elapsed_s(readings)
+    sent, heard = ([end(readings, name) for name in names] for end in (sent_by, heard_by))
+    shapes = [sent[0], heard[0], sent[0] | heard[0], sent[0] | heard[0] | sent[1] | heard[1] | sent[2] | heard[2]]
+    shapes += [second >= 0, (sent[0] & heard[3]) | (sent[3] & heard[0]), sent[0] | heard[0] | sent[4] | heard[4]]
+    kept = np.ones(len(readings), bool)
+    for _ in range(12):
+        since_s = random.uniform(20, 400)
+        now = shapes[random.integers(len(shapes))] & (second > since_s) & (second < since_s + random.exponential(60))
+        readings = plus(readings, now * random.choice([-12, -6, -6, -3, 6]))
+        kept &= ~now | (random.random() < 0.9)
+    detector, firing = Detector(SETTINGS, LAYOUT), set()
+    for part in range(4):
+        for alert in detector.update(readings.take(kept & (second // 105 == part))):
+            assert "nan" not in alert.summary
+            assert alert.state == "firing" or alert.id in firing
+            firing = firing | {alert.id} if alert.state == "firing" else firing - {alert.id}
+        assert all("nan" not in pattern.summary for pattern in detector.patterns())
+        detector = restarted(detector)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analyzers.arrays import Floats
-from analyzers.drift import causes
+from analyzers.drift import causes, policy
 from analyzers.drift.alerts.incidents import new_id
 from analyzers.drift.causes.base import Cause, Evidence, on_rows, size_db
 from analyzers.drift.changes import patterns
@@ -91,7 +91,10 @@ class Tracker:
             )
             part = replace(cause, rows=change.rows, effect_db=undone_db, variance_db2=change.variance_db2)
             self._explain(finding._replace(cause=part), keep=True)
-            change.reshape(change.rows, undone_db, change.variance_db2)
+            if policy.is_over(size_db(there_db + undone_db), size_db(there_db)):
+                change.amplitude = 0.0
+            else:
+                change.reshape(change.rows, undone_db, change.variance_db2)
         else:
             step = self._as_step(change, cause)
             beyond = change.size_db(-step - change.amplitude) >= P.step_db

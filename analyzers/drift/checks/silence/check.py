@@ -40,7 +40,7 @@ class SilenceCheck:
         alive = model.sides.alive_s >= model.starts_s[0]
         table.alive_bins = np.where(model.sides.misses[RUN] >= HOLD_BINS, 0, table.alive_bins + alive) * silent
         # A silence that is known of is no ordinary run of misses, to be expected again.
-        model.sides.misses[RUN] = np.minimum(model.sides.misses[RUN], HOLD_BINS)
+        np.minimum(model.sides.misses[RUN], HOLD_BINS, out=model.sides.misses[RUN], where=silent)
         model.sides.misses[MISSES:, silent & alive] = model.sides.misses[MISSES - 1, silent & alive]
         if (back := silent & (table.alive_bins >= HOLD_BINS)).any():
             self.schedules.learn(back)
