@@ -11,7 +11,7 @@ from collector.simulator.building import SATURDAY_S, Building
 from collector.simulator.habits import Habits
 from collector.simulator.plans import office
 
-#: A slot is three polls, as it nearly is by default.
+#: A bin is three polls, as it nearly is by default.
 QUICK = DriftSettings(learn_s=90, hold_s=9)
 START_S = SATURDAY_S
 
