@@ -111,6 +111,9 @@ class SilenceCheck:
             missed *= (
                 model.window.level_dbm + model.window.offset_db > np.nanmin(model.presence.rssi_dbm) + P.least_ap_db
             )
+        # Someone else's AP is often at the edge of hearing, where only a link that never misses proves anything.
+        ours = (model.sides.misses[CHANCES, HEARING] > HOLD_BINS).any(axis=0)[graph.tx]
+        missed *= ours | (listed[MISSES] <= P.lost_share * listed[CHANCES])
         # A listener with no list is no witness, so its links count as if they had been missed for as long.
         unlisted = np.array([run[graph.side[HEARING]], *listed[CHANCES:]])
         unheard = surprise(unlisted) * (listed[RUN] <= HOLD_BINS)
